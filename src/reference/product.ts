@@ -1,0 +1,166 @@
+/**
+ * The fast reference product, by Ozaki's scheme. Each operand is scaled below 1 and cut into slices of β bits, so
+ * narrow that fp64 products of slices are exact. What is left is small, and its plain product has a known error.
+ */
+import { exponentOf, ldexp, pow2, sumError } from '../arithmetic/bits.js';
+import { plainGemm } from '../arithmetic/kernels/plain.js';
+import { requireProductShapes } from '../arithmetic/operands.js';
+import { Matrix } from '../matrix/matrix.js';
+import type { AnyMatrix } from '../matrix/sparse.js';
+import { type EnclosedProduct, emptyProduct, magnitudeError, storeEntry } from './entry-product.js';
+
+/** Smaller entries are raised to this in a product of magnitudes, so that no term underflows. */
+const FLOOR = pow2(-480);
+
+/** Below any exponent of a double. */
+const NO_EXPONENT = -5000;
+
+/** A matrix that is at least |A| |B|, and zero only where that is zero. */
+export function productBound(A: Matrix, B: Matrix): Matrix {
+  const floored = ({ rows, cols, data }: Matrix): Matrix => {
+    const result = new Matrix(rows, cols);
+    for (let k = 0; k < data.length; k++) result.data[k] = data[k] === 0 ? 0 : Math.max(Math.abs(data[k]), FLOOR);
+    return result;
+  };
+  const bound = floored(A).times(floored(B));
+  const inflation = 1 + magnitudeError(A.cols);
+  for (let k = 0; k < bound.data.length; k++) bound.data[k] *= inflation;
+  return bound;
+}
+
+/** The exponents of the largest entries of each row and each column of diag(2^rowShift) A diag(2^colShift). */
+function topExponents(A: Matrix, rowShift?: Int32Array, colShift?: Int32Array): [Int32Array, Int32Array] {
+  const words = new Int32Array(A.data.buffer, A.data.byteOffset, 2 * A.data.length);
+  const [rowTop, colTop] = [new Int32Array(A.rows).fill(NO_EXPONENT), new Int32Array(A.cols).fill(NO_EXPONENT)];
+  for (let i = 0, k = 0; i < A.rows; i++) {
+    for (let j = 0; j < A.cols; j++, k++) {
+      if (A.data[k] === 0) continue;
+      const biased = (words[2 * k + 1] >>> 20) & 0x7ff;
+      const e = (biased ? biased - 1023 : exponentOf(A.data[k])) + (rowShift?.[i] ?? 0) + (colShift?.[j] ?? 0);
+      if (e > rowTop[i]) rowTop[i] = e;
+      if (e > colTop[j]) colTop[j] = e;
+    }
+  }
+  return [rowTop, colTop];
+}
+
+/** diag(2^rowShift) A diag(2^colShift), with nonzero entries below FLOOR raised to it. */
+function scaled(A: Matrix, rowShift: Int32Array, colShift: Int32Array): Matrix {
+  const result = new Matrix(A.rows, A.cols);
+  for (let i = 0, k = 0; i < A.rows; i++) {
+    for (let j = 0; j < A.cols; j++, k++) {
+      if (A.data[k] === 0) continue;
+      const x = ldexp(A.data[k], rowShift[i] + colShift[j]);
+      result.data[k] = Math.abs(x) < FLOOR ? FLOOR : x;
+    }
+  }
+  return result;
+}
+
+/** `slices[l]` holds multiples of 2^(-β(l+1)), and `rests[l]` is A less the slices before l. */
+function cut(A: Matrix, beta: number, count: number): { slices: Matrix[]; rests: Matrix[] } {
+  const [slices, rests]: Matrix[][] = [[], [A]];
+  for (let level = 0; level < count; level++) {
+    const magic = 1.5 * pow2(52 - beta * (level + 1));
+    const [slice, rest, { data }] = [new Matrix(A.rows, A.cols), new Matrix(A.rows, A.cols), rests[level]];
+    for (let k = 0; k < data.length; k++) {
+      slice.data[k] = data[k] + magic - magic;
+      rest.data[k] = data[k] - slice.data[k];
+    }
+    slices.push(slice);
+    rests.push(rest);
+  }
+  return { slices, rests };
+}
+
+/** The product of matrices with entries below 1. `radius` is left for the caller; the absolute error is returned. */
+function slicedProduct(A: Matrix, B: Matrix, accuracy: number): { product: EnclosedProduct; error: number } {
+  const k = A.cols;
+  const beta = Math.floor((53 - Math.ceil(Math.log2(k))) / 2);
+  // With c cuts the inexact part has (c + 1) k terms, each at most 2^(-cβ-1).
+  const errorWith = (cuts: number): number => 1.01 * ((cuts + 1) * k) ** 2 * pow2(-54 - cuts * beta);
+  const cuts = magnitudeError(k) <= accuracy ? 0 : errorWith(1) <= (accuracy * k) / 256 ? 1 : 2;
+  const [a, b] = [cut(A, beta, cuts), cut(B, beta, cuts)];
+  const product = emptyProduct(A.rows, B.cols);
+  const { high, low, radius: middle } = product;
+  plainGemm(product.magnitude, A.abs(), B.abs());
+  if (cuts > 0) plainGemm(high, a.slices[0], b.slices[0]);
+  for (let i = 0; cuts > 1 && i < 2; i++) plainGemm(middle, a.slices[i], b.slices[1 - i]);
+  for (let i = 0; i < cuts; i++) plainGemm(low, a.slices[i], b.rests[cuts - i]);
+  plainGemm(low, a.rests[cuts], B);
+  for (let at = 0; at < high.data.length; at++) {
+    const sum = high.data[at] + middle.data[at];
+    const tail = sumError(high.data[at], middle.data[at], sum) + low.data[at];
+    high.data[at] = sum + tail;
+    low.data[at] = sumError(sum, tail, high.data[at]);
+    middle.data[at] = cuts === 0 ? magnitudeError(k) * product.magnitude.data[at] : Math.abs(tail) * pow2(-52);
+  }
+  // The last term pays for the entries that were raised to FLOOR.
+  return { product, error: (cuts === 0 ? 0 : errorWith(cuts)) + 8 * k * FLOOR };
+}
+
+function denseProduct(A: Matrix, B: Matrix, accuracy: number): EnclosedProduct {
+  // Balance the inner dimension first, so that large entries of A that meet small ones of B do not set the scale.
+  const [aTop, bTop] = [topExponents(A)[1], topExponents(B)[0]];
+  const inner = aTop.map((e, k) => (e === NO_EXPONENT || bTop[k] === NO_EXPONENT ? 0 : (bTop[k] - e) >> 1));
+  const innerInverse = inner.map((e) => -e);
+  const rowShift = topExponents(A, undefined, inner)[0].map((e) => -e - 1);
+  const colShift = topExponents(B, innerInverse)[1].map((e) => -e - 1);
+  const { product, error } = slicedProduct(scaled(A, rowShift, inner), scaled(B, innerInverse, colShift), accuracy);
+  const [high, low, radius, magnitude] = [product.high, product.low, product.radius, product.magnitude].map(
+    (M) => M.data,
+  );
+  const limit = 2 * accuracy;
+  let columns: Matrix | undefined;
+  for (let i = 0, at = 0; i < A.rows; i++) {
+    for (let j = 0; j < B.cols; j++, at++) {
+      if (magnitude[at] === 0) continue;
+      // The second test keeps the entries raised to FLOOR from showing in `magnitude`.
+      if (radius[at] + error > limit * magnitude[at] || magnitude[at] < pow2(-380)) {
+        columns ??= B.transpose();
+        storeEntry(product, at, A, i, columns.row(j));
+        continue;
+      }
+      const e = -rowShift[i] - colShift[j];
+      high[at] = ldexp(high[at], e);
+      low[at] = ldexp(low[at], e);
+      radius[at] = ldexp((radius[at] + error) * (1 + pow2(-50)), e) + pow2(-1072);
+      magnitude[at] = Math.max(ldexp(magnitude[at], e), pow2(-1074));
+    }
+  }
+  return product;
+}
+
+/**
+ * Encloses A B for finite A and B. The radius is at most about `accuracy` times |A| |B|, or a few of the least double.
+ * Entries that the slices cannot settle so well are computed one by one. A sparse A is never made dense.
+ */
+export function encloseProduct(A: AnyMatrix, B: Matrix, accuracy: number = pow2(-72)): EnclosedProduct {
+  requireProductShapes({ rows: A.rows, cols: B.cols }, A, B);
+  if (A instanceof Matrix && Math.min(A.rows, A.cols, B.cols) >= 24) return denseProduct(A, B, accuracy);
+  const product = emptyProduct(A.rows, B.cols);
+  for (let j = 0; j < B.cols; j++) {
+    const x = B.cols === 1 ? B.data : B.column(j);
+    for (let i = 0; i < A.rows; i++) storeEntry(product, i * B.cols + j, A, i, x);
+  }
+  return product;
+}
+
+/** C − A B is within `radius` of `value`. Either may be infinite, where the doubles cannot hold it. */
+export interface EnclosedResidual {
+  readonly value: Matrix;
+  readonly radius: Matrix;
+  readonly magnitude: Matrix;
+}
+
+export function encloseResidual(C: Matrix, A: AnyMatrix, B: Matrix, accuracy?: number): EnclosedResidual {
+  requireProductShapes(C, A, B);
+  const { high: value, low, radius, magnitude } = encloseProduct(A, B, accuracy);
+  for (let at = 0; at < C.data.length; at++) {
+    const difference = C.data[at] - value.data[at];
+    value.data[at] = difference - low.data[at];
+    radius.data[at] =
+      (radius.data[at] + (Math.abs(difference) + Math.abs(value.data[at])) * pow2(-52)) * (1 + pow2(-50));
+  }
+  return { value, radius, magnitude };
+}
