@@ -1,0 +1,36 @@
+import type { Arithmetic } from '../../arithmetic/arithmetic.js';
+import type { Triangle } from '../../arithmetic/operands.js';
+import { Matrix } from '../../matrix/matrix.js';
+import { range } from '../../matrix/vector.js';
+import type { Cluster } from '../lowrank/cluster-tree.js';
+import { type Block, denseBlock, LowRank } from '../lowrank/low-rank.js';
+
+/** A square matrix in p x p blocks. Those on the diagonal are dense, and a zero block has rank 0. */
+export interface BlrMatrix {
+  readonly clusters: readonly Cluster[];
+  readonly blocks: readonly (readonly Block[])[];
+}
+
+export function blocksOf(A: Matrix, clusters: readonly Cluster[]): Matrix[][] {
+  return clusters.map((row) => clusters.map((col) => A.block(row.start, col.start, row.size, col.size)));
+}
+
+export function zeroBlocks(clusters: readonly Cluster[]): Block[][] {
+  return clusters.map((row) => clusters.map((col) => new LowRank(new Matrix(row.size, 0), new Matrix(col.size, 0))));
+}
+
+export function largestRank({ blocks }: BlrMatrix): number {
+  return blocks.flat().reduce((most, block) => (block instanceof LowRank ? Math.max(most, block.rank) : most), 0);
+}
+
+/** T⁻¹ V by block substitution, with low-rank products. */
+export function blrSubstitute({ clusters, blocks }: BlrMatrix, V: Matrix, triangle: Triangle, fp: Arithmetic): Matrix {
+  const order = triangle.upper ? range(clusters.length).reverse() : range(clusters.length);
+  const X: Matrix[] = [];
+  for (const [step, i] of order.entries()) {
+    X[i] = V.block(clusters[i].start, 0, clusters[i].size, V.cols);
+    for (const j of order.slice(0, step)) X[i] = X[i].plus(blocks[i][j].times(X[j], fp), fp, -1);
+    fp.solveTriangular(denseBlock(blocks[i][i]), X[i], triangle);
+  }
+  return Matrix.fromBlocks(X.map((block) => [block]));
+}
