@@ -1,0 +1,13 @@
+/** One folder for each paper, in the order of the reports. Each has an index.ts that exports its `claims`. */
+export const PAPERS: readonly string[] = ['block-fma', 'mixed-lowrank', 'blr-stability', 'ir3', 'gmres-ir5'];
+
+export const HEADLINE_CLAIMS: readonly string[] = [
+  'block-fma/thm-3.1',
+  'block-fma/thm-3.2',
+  'mixed-lowrank/thm-2.2',
+  'blr-stability/thm-4.4',
+  'blr-stability/thm-4.6',
+  'ir3/thm-3.2',
+  'gmres-ir5/eq-3.17',
+  'gmres-ir5/eq-3.19',
+];
