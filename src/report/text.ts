@@ -1,0 +1,21 @@
+/** Numbers and commands as the terminal, the pages and the summaries all show them. */
+import { showNumber } from '../verify/reproduction.js';
+
+/** A ratio keeps enough digits to tell on which side of 1 it lies. */
+export function showRatio(ratio: number | null | undefined): string {
+  if (ratio === null || ratio === undefined) return '–';
+  if (ratio >= Number.MAX_VALUE) return '∞';
+  if (ratio === 1 || Math.abs(ratio - 1) >= 1e-2) return showNumber(ratio);
+  const digits = Math.min(15, Math.ceil(-Math.log10(Math.abs(ratio - 1))) + 1);
+  return ratio.toFixed(digits);
+}
+
+/** One word of a POSIX shell command, whatever it holds. */
+export function shellWord(text: string): string {
+  return /^[\w./:=+@-]+$/.test(text) ? text : `'${text.replaceAll("'", String.raw`'\''`)}'`;
+}
+
+export function replayCommand(path: string, claimFiles: readonly string[] = []): string {
+  const file = path.startsWith('-') ? `./${path}` : path;
+  return ['roundoff', 'replay', file, ...claimFiles.map((claims) => `--claims=${claims}`)].map(shellWord).join(' ');
+}
