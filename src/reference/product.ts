@@ -57,20 +57,44 @@ function scaled(A: Matrix, rowShift: Int32Array, colShift: Int32Array): Matrix {
   return result;
 }
 
-/** `slices[l]` holds multiples of 2^(-β(l+1)), and `rests[l]` is A less the slices before l. */
-function cut(A: Matrix, beta: number, count: number): { slices: Matrix[]; rests: Matrix[] } {
-  const [slices, rests]: Matrix[][] = [[], [A]];
-  for (let level = 0; level < count; level++) {
-    const magic = 1.5 * pow2(52 - beta * (level + 1));
-    const [slice, rest, { data }] = [new Matrix(A.rows, A.cols), new Matrix(A.rows, A.cols), rests[level]];
-    for (let k = 0; k < data.length; k++) {
-      slice.data[k] = data[k] + magic - magic;
-      rest.data[k] = data[k] - slice.data[k];
-    }
-    slices.push(slice);
-    rests.push(rest);
+/** Parts of one matrix. They all share one buffer, since fresh memory costs more than cutting again. */
+class Parts {
+  private readonly part: Matrix;
+
+  constructor(
+    private readonly A: Matrix,
+    private readonly beta: number,
+  ) {
+    this.part = new Matrix(A.rows, A.cols);
   }
-  return { slices, rests };
+
+  /** Multiples of 2^(-β(level+1)). */
+  slice(level: number): Matrix {
+    const [{ data }, magic] = [this.rest(level), this.magic(level)];
+    for (let k = 0; k < data.length; k++) data[k] = data[k] + magic - magic;
+    return this.part;
+  }
+
+  /** A less the slices before `level`. */
+  rest(level: number): Matrix {
+    const { data } = this.part;
+    data.set(this.A.data);
+    for (let earlier = 0; earlier < level; earlier++) {
+      const magic = this.magic(earlier);
+      for (let k = 0; k < data.length; k++) data[k] -= data[k] + magic - magic;
+    }
+    return this.part;
+  }
+
+  magnitudes(): Matrix {
+    const [{ data }, source] = [this.part, this.A.data];
+    for (let k = 0; k < data.length; k++) data[k] = Math.abs(source[k]);
+    return this.part;
+  }
+
+  private magic(level: number): number {
+    return 1.5 * pow2(52 - this.beta * (level + 1));
+  }
 }
 
 /** The product of matrices with entries below 1. `radius` is left for the caller; the absolute error is returned. */
@@ -80,14 +104,14 @@ function slicedProduct(A: Matrix, B: Matrix, accuracy: number): { product: Enclo
   // With c cuts the inexact part has (c + 1) k terms, each at most 2^(-cβ-1).
   const errorWith = (cuts: number): number => 1.01 * ((cuts + 1) * k) ** 2 * pow2(-54 - cuts * beta);
   const cuts = magnitudeError(k) <= accuracy ? 0 : errorWith(1) <= (accuracy * k) / 256 ? 1 : 2;
-  const [a, b] = [cut(A, beta, cuts), cut(B, beta, cuts)];
+  const [a, b] = [new Parts(A, beta), new Parts(B, beta)];
   const product = emptyProduct(A.rows, B.cols);
   const { high, low, radius: middle } = product;
-  plainGemm(product.magnitude, A.abs(), B.abs());
-  if (cuts > 0) plainGemm(high, a.slices[0], b.slices[0]);
-  for (let i = 0; cuts > 1 && i < 2; i++) plainGemm(middle, a.slices[i], b.slices[1 - i]);
-  for (let i = 0; i < cuts; i++) plainGemm(low, a.slices[i], b.rests[cuts - i]);
-  plainGemm(low, a.rests[cuts], B);
+  plainGemm(product.magnitude, a.magnitudes(), b.magnitudes());
+  if (cuts > 0) plainGemm(high, a.slice(0), b.slice(0));
+  for (let i = 0; cuts > 1 && i < 2; i++) plainGemm(middle, a.slice(i), b.slice(1 - i));
+  for (let i = 0; i < cuts; i++) plainGemm(low, a.slice(i), b.rest(cuts - i));
+  plainGemm(low, a.rest(cuts), B);
   for (let at = 0; at < high.data.length; at++) {
     const sum = high.data[at] + middle.data[at];
     const tail = sumError(high.data[at], middle.data[at], sum) + low.data[at];
