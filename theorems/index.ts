@@ -1,5 +1,24 @@
 /** One folder for each paper, in the order of the reports. Each has an index.ts that exports its `claims`. */
-export const PAPERS: readonly string[] = ['block-fma', 'mixed-lowrank', 'blr-stability', 'ir3', 'gmres-ir5'];
+export const PAPERS: readonly string[] = [
+  'block-fma',
+  'mixed-lowrank',
+  'blr-stability',
+  'ir3',
+  'gmres-ir5',
+  'squeeze-half',
+  'tensor-core-lu',
+  'sparse-ir',
+  'lsir',
+  'spai',
+  'spai-gmres-ir',
+  'adaptive-spmv',
+  'lowrank-preconditioner',
+  'mixed-hodlr',
+  'hm-toolbox',
+  'hierarchical-matrices',
+  'blr-fast-arithmetic',
+  'mary-habilitation',
+];
 
 export const HEADLINE_CLAIMS: readonly string[] = [
   'block-fma/thm-3.1',

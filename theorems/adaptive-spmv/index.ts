@@ -1,0 +1,3 @@
+import type { Claim } from '../../src/verify/claim.js';
+
+export const claims: Claim[] = [];
