@@ -1,5 +1,6 @@
 /** Linear systems, and refinement on LU factors, for the claims of all the refinement papers. */
 import { type LuFactors, lu } from '../../src/algorithms/dense/lu.js';
+import { toleranceNear } from '../../src/algorithms/refinement/limits.js';
 import { type RefinementResult, refine, whenNothingChanges } from '../../src/algorithms/refinement/refine.js';
 import {
   directSolver,
@@ -8,7 +9,7 @@ import {
   gmresSolver,
   luPreconditioner,
 } from '../../src/algorithms/refinement/solvers.js';
-import { formatOf } from '../../src/arithmetic/format.js';
+import { unitRoundoff } from '../../src/arithmetic/format.js';
 import type { Random } from '../../src/arithmetic/random.js';
 import type { Draw } from '../../src/generators/draw.js';
 import { normalVector, randsvd } from '../../src/generators/random-matrices.js';
@@ -63,8 +64,7 @@ export function labelOf({ uf, u, ur, ug, up }: Precisions): string {
 
 /** τ, near u_g. */
 export function gmresTolerance(ug: string): number {
-  const { precision } = formatOf(ug);
-  return precision <= 8 ? 1e-2 : precision <= 11 ? 1e-3 : precision <= 24 ? 1e-6 : 1e-14;
+  return toleranceNear(unitRoundoff(ug));
 }
 
 export function gmresOnFactors(

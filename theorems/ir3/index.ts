@@ -1,4 +1,4 @@
 import type { Claim } from '../../src/verify/claim.js';
-import { theorem32 } from './step-bounds.js';
+import { equation33, theorem32, theorem41 } from './step-bounds.js';
 
-export const claims: Claim[] = [theorem32];
+export const claims: Claim[] = [equation33, theorem32, theorem41];

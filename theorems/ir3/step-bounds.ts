@@ -1,52 +1,29 @@
-/** The rigorous bounds on one step of refinement, with the solver's errors measured. */
-import { unitRoundoff } from '../../src/arithmetic/format.js';
+/** The rigorous bounds on one step of refinement. src/verify/refinement-steps.ts evaluates them. */
 import { Matrix } from '../../src/matrix/matrix.js';
-import { countNonzeros, range } from '../../src/matrix/vector.js';
-import { gamma, Real, roundoffOf } from '../../src/reference/real.js';
-import { atMost } from '../../src/verify/checks.js';
-import { defineClaim, type Experiment } from '../../src/verify/claim.js';
+import { defineClaim } from '../../src/verify/claim.js';
 import { nextLowerFormat } from '../../src/verify/mutants.js';
-import { B, D, H, Q, S, UNBOUNDED_EXPONENT } from '../common/formats.js';
-import { absProduct } from '../common/measures.js';
-import {
-  drawSystem,
-  labelOf,
-  type Precisions,
-  type Refined,
-  refineOnLu,
-  type SystemCase,
-  storedSystem,
-  systemsOf,
-} from '../common/refinement.js';
+import { backwardStepChecks, computedResidualChecks, forwardStepChecks } from '../../src/verify/refinement-steps.js';
+import type { SystemCase } from '../common/refinement.js';
 import { source } from './source.js';
+import { HSD, refinements, roundoffsOf } from './traces.js';
 
-const TRIPLES: readonly Precisions[] = [
-  { uf: H, u: S, ur: D },
-  { uf: H, u: S, ur: S },
-  { uf: H, u: D, ur: Q },
-  { uf: S, u: D, ur: Q },
-  { uf: S, u: D, ur: D },
-  { uf: B, u: S, ur: D },
-  { uf: H, u: S, ur: D, ug: S, up: D },
-  { uf: S, u: D, ur: Q, ug: D, up: Q },
-];
+/** The solution 1 / (1 − u) lies just above a midpoint of the working precision. */
+const solutionAtMidpoint = (): SystemCase[] => [{ ...HSD, A: Matrix.column([1 - 2 ** -24]), b: Float64Array.of(1) }];
 
-const refinements: Experiment<SystemCase, Refined> = {
-  generate(draw) {
-    const precisions = draw.pick(TRIPLES);
-    return drawSystem(draw, precisions, 16, 0.5 / unitRoundoff(precisions.ug ?? precisions.uf));
-  },
-  prepare: storedSystem,
-  fromMatrix: (A, random) => systemsOf(A, random, [TRIPLES[0], TRIPLES[3], TRIPLES[7]]),
-  matrixTreatment: UNBOUNDED_EXPONENT,
-  run: (input, machine) => refineOnLu(input, machine, 6),
-  plot: { axis: 'order n', x: ({ A }) => A.rows, series: labelOf },
-};
-
-/** p, the most nonzeros in a row of [A b]. */
-function rowLength({ A, b }: SystemCase): number {
-  return Math.max(...range(A.rows).map((i) => countNonzeros(A.row(i)) + Number(b[i] !== 0)));
-}
+export const equation33 = defineClaim({
+  id: 'ir3/eq-3.3',
+  title: 'The error of the computed residual',
+  kind: 'rigorous',
+  source,
+  where: '(3.3)',
+  statement: String.raw`|\widehat r_i - (b - A \widehat x_i)| \le u_s |b - A \widehat x_i| + (1 + u_s) \gamma_p^r (|b| + |A| |\widehat x_i|)`,
+  hypotheses: ['A row of [A b] has at most p nonzeros, and p u_r < 1.', 'No underflow and no overflow.'],
+  ...refinements(5, 0.5),
+  // x̂₀ = 1, and the residual 2⁻¹² (1 + 2⁻¹¹) is a midpoint of fp16.
+  extremal: () => [{ ...HSD, A: Matrix.column([1]), b: Float64Array.of(1 + 2 ** -12 + 2 ** -23) }],
+  measure: (input, { steps }, ref) => computedResidualChecks(ref, input.A, input.b, steps, roundoffsOf(input)),
+  mutants: [nextLowerFormat('u_r'), nextLowerFormat('u_f')],
+});
 
 export const theorem32 = defineClaim({
   id: 'ir3/thm-3.2',
@@ -60,34 +37,26 @@ export const theorem32 = defineClaim({
     'u_s ‖E_i‖, the relative error of the correction, is measured; a step counts if it is below 1.',
     'No underflow and no overflow.',
   ],
-  ...refinements,
-  // The solution 1 / (1 − u) lies just above a midpoint of the working precision.
-  extremal: () => [{ ...TRIPLES[0], A: Matrix.column([1 - 2 ** -24]), b: Float64Array.of(1) }],
-  measure(input, { steps }, ref) {
-    const A = ref.of(input.A);
-    const [x, inverse] = [A.solve(input.b), A.inverse()];
-    const [cond, normOfInverse, normOfX] = [absProduct(ref, inverse, A), inverse, x].map((M) => M.normInf());
-    const [u, us] = [roundoffOf(input.u), roundoffOf(input.ug ? input.u : input.uf)];
-    const residualError = gamma(rowLength(input), roundoffOf(input.ur)).times(2, us.plus(1));
-    return steps.flatMap((step, i) => {
-      const exactD = A.solve(step.r);
-      const e = exactD.minus(step.d).normInf().over(exactD.normInf());
-      if (!e.upper.lt(1)) return [];
-      const error = x.minus(step.x).normInf();
-      // κ μ_i ‖x − x_i‖ is ‖A⁻¹‖ ‖r_i‖.
-      const rounding = Real.min(cond.times(error), normOfInverse.times(A.times(step.x).minus(input.b).normInf()));
-      const limit = inverse
-        .abs()
-        .times(A.abs().times(x.abs().plus(ref.of(step.x).abs())))
-        .normInf();
-      const bound = Real.sum([
-        rounding.times(2, us),
-        e.times(error),
-        residualError.times(limit),
-        u.times(ref.of(step.next).normInf()),
-      ]);
-      return [atMost(`‖x − x̂‖ after step ${i + 1}`, x.minus(step.next).normInf(), bound, { relativeTo: normOfX })];
-    });
-  },
+  ...refinements(6, 0.5),
+  extremal: solutionAtMidpoint,
+  measure: (input, { steps }, ref) => forwardStepChecks(ref, input.A, input.b, steps, roundoffsOf(input)),
+  mutants: [nextLowerFormat('u'), nextLowerFormat('u_r')],
+});
+
+export const theorem41 = defineClaim({
+  id: 'ir3/thm-4.1',
+  title: 'One step of refinement contracts the residual',
+  kind: 'rigorous',
+  source,
+  where: 'Theorem 4.1',
+  statement: String.raw`\|b - A \widehat x_{i+1}\| \le \bigl(u_s + (1 + u_s) q\bigr) \|b - A \widehat x_i\| + (1 + q)(1 + u_s) \gamma_p^r (\|b\| + \|A\| \|\widehat x_i\|) + u \|A\| \|\widehat x_{i+1}\|, \quad q = \frac{u_s (c_1 \kappa(A) + c_2)}{1 - c_1 \kappa(A) u_s}`,
+  hypotheses: [
+    'Norms are ∞-norms.',
+    'u_s c₁ = u_s c₂, the backward error of the correction, is measured; a step counts if c₁ κ(A) u_s < 1.',
+    'No underflow and no overflow.',
+  ],
+  ...refinements(6, 0.5),
+  extremal: solutionAtMidpoint,
+  measure: (input, { steps }, ref) => backwardStepChecks(ref, input.A, input.b, steps, roundoffsOf(input)),
   mutants: [nextLowerFormat('u'), nextLowerFormat('u_r')],
 });
