@@ -1,10 +1,14 @@
-/** The truncated SVD, which the papers take as exact. It is computed in fp64 whatever the working precision. */
+/**
+ * Compression of a dense block. The truncated SVD, which the papers take as exact, is computed in fp64 whatever the
+ * working precision. Pivoted QR runs in a given arithmetic.
+ */
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { binadeOf } from '../../arithmetic/bits.js';
 import type { Matrix } from '../../matrix/matrix.js';
-import { plainNorm } from '../../matrix/vector.js';
+import { plainNorm, range } from '../../matrix/vector.js';
 import { type Svd, svd } from '../../reference/svd.js';
-import { type Block, LowRank } from './low-rank.js';
+import { householderQr, thinQ } from '../dense/qr.js';
+import { type Block, LowRank, storedEntries } from './low-rank.js';
 
 /** An error of at most ε β in the given norm. */
 export interface Tolerance {
@@ -74,4 +78,26 @@ export function compressAndStore(A: Matrix, tolerance: Tolerance & { norm: 'frob
     if (rank === 0 || plainNorm(block.toDense().data.map((t, k) => t - A.data[k])) <= limit) return block;
   }
   return A;
+}
+
+/**
+ * QR with column pivoting, ended where the rest of A has a Frobenius norm of at most `limit`. X = Q is orthonormal,
+ * Yᵀ is R with the pivoting undone, and `rest` is that norm.
+ */
+export function truncatedQr(A: Matrix, limit: number, fp: Arithmetic): { block: LowRank; rest: number } {
+  let rest = 0;
+  const isDone = (norms: Float64Array): boolean => {
+    const norm = plainNorm(norms);
+    if (norm <= limit) rest = norm;
+    return norm <= limit;
+  };
+  const factors = householderQr(A, fp, { pivoting: true, isDone });
+  const places = range(A.cols).sort((i, j) => factors.perm[i] - factors.perm[j]);
+  return { block: new LowRank(thinQ(factors, fp), factors.R.transpose().pickRows(places)), rest };
+}
+
+/** Pivoted QR, as solvers use it: a block stays dense unless its factors have fewer entries, r (m + n) ≤ m n. */
+export function compressByQr(A: Matrix, limit: number, fp: Arithmetic): Block {
+  const { block } = truncatedQr(A, limit, fp);
+  return storedEntries(block) <= storedEntries(A) ? block : A;
 }
