@@ -2,7 +2,7 @@
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { plainNorm } from '../../matrix/vector.js';
-import { lu } from '../dense/lu.js';
+import { type LuOptions, lu } from '../dense/lu.js';
 import { type Cluster, leavesOf } from '../lowrank/cluster-tree.js';
 import { type Block, denseBlock, multiplyBlocks } from '../lowrank/low-rank.js';
 import { compressAndStore } from '../lowrank/truncation.js';
@@ -11,7 +11,8 @@ import { type BlrFactors, type LeftLookingSteps, leftLookingLu } from './left-lo
 
 export type { BlrFactors };
 
-export interface BlrStrategy {
+/** `replacePivot` goes to the LU of each diagonal block. */
+export interface BlrStrategy extends Pick<LuOptions, 'replacePivot'> {
   readonly epsilon: number;
   /** Update, compress, factor; or update, factor, compress. */
   readonly variant: 'UCF' | 'UFC';
@@ -40,7 +41,7 @@ export const svdCompressor: BlockCompressor = (B, limit, fp) =>
 export function blrLu(
   input: Matrix,
   tree: Cluster,
-  { epsilon, variant, threshold, recompress, scaled = true }: BlrStrategy,
+  { epsilon, variant, threshold, recompress, scaled = true, replacePivot }: BlrStrategy,
   fp: Arithmetic,
   compress: BlockCompressor = svdCompressor,
 ): BlrFactors {
@@ -54,7 +55,7 @@ export function blrLu(
       const middle = recompress ? (M: Matrix): Block => compress(M, limit(i, k), fp, { i, j, k }) : undefined;
       return denseBlock(multiplyBlocks(left, right, fp, middle), fp);
     },
-    factor: (R) => lu(R, fp, { pivoting: 'none' }),
+    factor: (R) => lu(R, fp, { pivoting: 'none', replacePivot }),
     solve(T, R, i, k) {
       const compressed = (B: Matrix, scale: number): Block =>
         compress(B.transpose(), limit(i, k) / scale, fp, { i, k }).transpose();
