@@ -12,6 +12,7 @@ const CAUSES: Readonly<Record<string, string>> = {
   EACCES: 'permission is denied. Change the permissions or choose another place.',
   EPERM: 'permission is denied. Change the permissions or choose another place.',
   EROFS: 'the file system is read-only. Choose another place.',
+  ERR_FS_FILE_TOO_LARGE: 'it is beyond the limit of 2 GiB. Save the data that you need in a file of their own.',
   ENOSPC: 'the disk is full. Free some space or choose another place.',
 };
 

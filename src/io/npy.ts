@@ -1,39 +1,84 @@
-/** NumPy's .npy format. */
+/** NumPy's .npy format, versions 1 to 3. */
 import { Float16Array } from '@petamoriken/float16';
-import { InputError } from '../errors.js';
+import { formatOf } from '../arithmetic/format.js';
 import { Matrix } from '../matrix/matrix.js';
+import { denseMatrix, type Order } from './assemble.js';
+import { declaredType, decodeElements, type ElementType, formatName, isNativeType, sizeOf } from './elements.js';
+import { quoted, type Source } from './source.js';
 import type { StoredMatrix } from './stored-matrix.js';
 
 const MAGIC = '\x93NUMPY';
 
-const TYPES: Readonly<Record<string, { format?: string; read(buffer: ArrayBuffer): Float64Array }>> = {
-  f8: { format: 'fp64', read: (buffer) => new Float64Array(buffer) },
-  f4: { format: 'fp32', read: (buffer) => new Float64Array(new Float32Array(buffer)) },
-  f2: { format: 'fp16', read: (buffer) => Float64Array.from(new Float16Array(buffer)) },
-  i4: { read: (buffer) => new Float64Array(new Int32Array(buffer)) },
-  i8: { read: (buffer) => Float64Array.from(new BigInt64Array(buffer), Number) },
-};
-
-export function isNpy(bytes: Buffer): boolean {
-  return bytes.toString('latin1', 0, MAGIC.length) === MAGIC;
+interface NpyHeader {
+  /** NumPy's name of the type, such as `<f4`; empty for a record type. */
+  readonly descr: string;
+  readonly shape: number[];
+  readonly order: Order;
+  /** Where the entries start. */
+  readonly offset: number;
 }
 
-export function readNpy(bytes: Buffer, path: string): StoredMatrix {
-  const start = bytes[6] === 1 ? 10 : 12;
-  const end = start + (bytes.length < start ? 0 : bytes.readUIntLE(8, start - 8));
-  const header = bytes.toString('latin1', start, end);
-  const descr = /'descr':\s*'[<|=](\w\d+)'/.exec(header)?.[1] ?? '';
-  const shape = /'shape':\s*\(([^)]*)\)/.exec(header)?.[1].match(/\d+/g)?.map(Number) ?? [];
-  if (!Object.hasOwn(TYPES, descr) || shape.length > 2) {
-    throw new InputError(`${path}: the header must describe a real vector or matrix. Save it again with numpy.save.`);
+export interface NpyArray extends NpyHeader {
+  readonly data: Float64Array;
+  readonly format?: string;
+}
+
+export function npyHeader(bytes: Buffer, source: Source): NpyHeader {
+  source.requireBytes(bytes, 12);
+  if (bytes.toString('latin1', 0, MAGIC.length) !== MAGIC) throw source.damaged('it does not begin as .npy does');
+  const version = bytes[6];
+  if (version < 1 || version > 3) throw source.error(`.npy version ${version} is unknown. Save it with numpy.save.`);
+  const start = version === 1 ? 10 : 12;
+  const offset = start + bytes.readUIntLE(8, start - 8);
+  source.requireBytes(bytes, offset);
+  const text = bytes.toString('latin1', start, Math.min(offset, 2 ** 20)).replaceAll('"', "'");
+  const descr = /'descr'\s*:\s*(?:'([^']*)'|\[)/.exec(text);
+  const order = /'fortran_order'\s*:\s*(True|False)/.exec(text)?.[1];
+  const shape = /'shape'\s*:\s*\(([-\dL,\s]*)\)/.exec(text)?.[1];
+  if (!descr || !order || shape === undefined) throw source.damaged('the header lacks the type, order or shape');
+  return {
+    descr: descr[1] ?? '',
+    shape: (shape.match(/[-\d]+/g) ?? []).map(Number),
+    order: order === 'True' ? 'columns' : 'rows',
+    offset,
+  };
+}
+
+/** False for text, dates, records and pickled objects. */
+export function isNumeric({ descr }: NpyHeader): boolean {
+  return /^[<>|=]?[biufcV]\d+$/.test(descr);
+}
+
+function elementType(header: NpyHeader, source: Source): ElementType {
+  const [, kind, width] = /(\w)(\d+)$/.exec(header.descr) ?? [];
+  const size = Number(width);
+  const name = `${{ f: 'fp', i: 'int' }[kind] ?? 'uint'}${8 * size}`;
+  if (isNumeric(header)) {
+    if (kind === 'c') throw source.complex();
+    // ml_dtypes saves bfloat16 and the 8-bit formats under these names, which do not tell the format.
+    if (kind === 'V' || name === 'fp8') return declaredType(size, source);
+    if (name === 'fp16') return formatOf(name);
+    if (isNativeType(name)) return name;
   }
-  const [rows = 1, cols = 1] = shape;
-  const size = rows * cols * Number(descr.slice(1));
-  if (end + size > bytes.length) throw new InputError(`${path} is cut short at byte ${bytes.length}. Save it again.`);
-  const data = TYPES[descr].read(new Uint8Array(bytes.subarray(end, end + size)).buffer);
-  const byColumns = /'fortran_order':\s*True/.test(header);
-  const matrix = byColumns ? new Matrix(cols, rows, data).transpose() : new Matrix(rows, cols, data);
-  return { matrix, format: TYPES[descr].format };
+  const type = header.descr === '' ? 'a record type' : `the type ${quoted(header.descr)}`;
+  throw source.error(`the entries have ${type}, which is not supported. Save the array as float64.`);
+}
+
+export function npyArray(bytes: Buffer, source: Source): NpyArray {
+  const header = npyHeader(bytes, source);
+  const type = elementType(header, source);
+  const end = header.offset + source.requireShape(header.shape) * sizeOf(type);
+  source.requireBytes(bytes, end);
+  if (end < bytes.length) {
+    throw source.error(`${bytes.length - end} bytes follow the array. Save one array to a file, or use numpy.savez.`);
+  }
+  const data = decodeElements(bytes.subarray(header.offset), type, header.descr.startsWith('>'), source);
+  return { ...header, data, format: formatName(type) };
+}
+
+export function readNpy(bytes: Buffer, source: Source): StoredMatrix {
+  const { shape, data, order, format } = npyArray(bytes, source);
+  return { matrix: denseMatrix(shape, data, order, source), format };
 }
 
 /** A float64 file, or one of a narrower type that holds every entry. A Float64Array is saved with one dimension. */
