@@ -1,0 +1,224 @@
+import type { Factorization } from '../../src/algorithms/preconditioners/factorization.js';
+import { productOfFactors } from '../../src/algorithms/preconditioners/factorization.js';
+import { type CorrectionOptions, lowRankCorrection } from '../../src/algorithms/preconditioners/lowrank-correction.js';
+import { refine } from '../../src/algorithms/refinement/refine.js';
+import { firstIterate, gmresSolver, type Preconditioner } from '../../src/algorithms/refinement/solvers.js';
+import { Arithmetic } from '../../src/arithmetic/arithmetic.js';
+import { precisionOf } from '../../src/arithmetic/precision.js';
+import type { Random } from '../../src/arithmetic/random.js';
+import { Breakdown } from '../../src/errors.js';
+import { normalVector, randsvd } from '../../src/generators/random-matrices.js';
+import type { Matrix } from '../../src/matrix/matrix.js';
+import { type AnyMatrix, toDense } from '../../src/matrix/sparse.js';
+import type { Enclosure } from '../../src/reference/enclosure.js';
+import { Oracle } from '../../src/reference/oracle.js';
+import { Machine } from '../../src/verify/machine.js';
+import {
+  type Comparison,
+  type Reproduction,
+  showNumber,
+  withinFactor,
+  withinRange,
+} from '../../src/verify/reproduction.js';
+import { D, Q, S } from '../common/formats.js';
+import { type Approximation, accuracies, exactPair, factorize, HALF, SHARP_EXAMPLE, source } from './pairs.js';
+
+const UNPIVOTED: Approximation = { method: 'fp16, no pivoting', tau: 0 };
+const HALF_SETUP =
+  'fp16 has an unbounded exponent, since the paper describes no scaling. Nor does it describe its pivoting: its randsvd results look like LU without any, so ours has none there, and partial pivoting elsewhere.';
+
+/** μ, β_g, and the largest ε_k(E) / ε_k(M⁻¹) over the k at which the reference resolves both. */
+function rankFigures(A: Matrix, approximation: Approximation): { mu: number; betaG: number; ratio: number } {
+  const M = productOfFactors(factorize(A, approximation, new Machine()).factors);
+  const pair = exactPair(new Oracle(), A, M);
+  const [ofE, ofInverse] = [pair.E, pair.M.inverse()].map((X: Enclosure) => accuracies(X).map((e) => e.toNumber()));
+  const ratios = ofE.flatMap((e, k) => (Math.min(e, ofInverse[k]) > 1e-11 ? [e / ofInverse[k]] : []));
+  return { mu: pair.mu().toNumber(), betaG: pair.betaG().toNumber(), ratio: Math.max(...ratios) };
+}
+
+const sharpExample: Reproduction = {
+  id: 'lowrank-preconditioner/eq-3.10',
+  title: 'A 5 x 5 matrix for which the bound of Theorem 3.4 is large and nearly attained',
+  source,
+  where: '(3.10)',
+  setup:
+    'LU in fp16 with partial pivoting, each product and difference rounded. The matrix is printed to eight decimals.',
+  run() {
+    const { mu, ratio } = rankFigures(SHARP_EXAMPLE, HALF);
+    return {
+      comparisons: [withinFactor('μ', 1.0e4, mu, 1.15), withinFactor('max ε_k(E) / ε_k(M⁻¹)', 9.6e3, ratio, 1.15)],
+    };
+  },
+};
+
+const table32: Reproduction = {
+  id: 'lowrank-preconditioner/table-3.2',
+  title: 'The constants of section 3 for LU in fp16',
+  source,
+  where: 'Tables 3.1 and 3.2',
+  setup: `${HALF_SETUP} The figures depend on single rounding errors, so only their size is compared.`,
+  async run({ matrix, random, deep }) {
+    const comparisons: Comparison[] = [];
+    const compare = (name: string, A: Matrix, M: Approximation, published: readonly number[]): void => {
+      const { mu, ratio, betaG } = rankFigures(A, M);
+      comparisons.push(
+        withinFactor(`μ, ${name}`, published[0], mu, 3),
+        withinFactor(`max ε_k(E) / ε_k(M⁻¹), ${name}`, published[1], ratio, 3),
+      );
+      if (published[2]) comparisons.push(withinFactor(`β_g, ${name}`, published[2], betaG, 3));
+    };
+    for (const [kappa, mu, ratio] of [
+      [1e4, 2.2, 1.8],
+      [1e7, 2.2, 1.8],
+      [1e10, 2.1, 1.6],
+    ]) {
+      compare(`randsvd(${showNumber(kappa)}, 2)`, randsvd(random, { rows: 100, kappa, mode: 2 }), UNPIVOTED, [
+        mu,
+        ratio,
+        kappa,
+      ]);
+    }
+    for (const [name, published] of Object.entries({ lund_a: [6.5, 2.6], ...(deep ? { steam1: [8.8, 0.61] } : {}) })) {
+      const A = await matrix(name);
+      if (A) compare(name, toDense(A), HALF, published);
+    }
+    return { comparisons };
+  },
+};
+
+const SOLVER_SETUP =
+  'GMRES-IR in fp64, with residuals and products in fp128: at most 10 steps of at most 100 iterations, to 1e-8. E_k is computed in fp32. The paper gives neither b nor its stopping test; our b is normal, and we stop at a forward error of 2u.';
+
+interface Contest {
+  readonly rank: number;
+  /** Total GMRES iterations; Infinity where refinement did not converge. */
+  readonly plain: number;
+  readonly corrected: number;
+}
+
+function contest(A: AnyMatrix, M: Factorization, random: Random, options: Omit<CorrectionOptions, 'random'>): Contest {
+  const [working, wide, b] = [new Arithmetic(D), precisionOf(Q), normalVector(random, A.rows)];
+  const x = new Oracle().of(A).solve(b);
+  const target = x.normInf().times(2 * working.u);
+  const iterations = (preconditioner: Preconditioner): number => {
+    const { steps, stop } = refine(A, b, {
+      solver: gmresSolver(A, preconditioner, {
+        working,
+        krylov: working,
+        products: wide,
+        tolerance: 1e-8,
+        maxIterations: 100,
+      }),
+      working,
+      residual: wide,
+      x0: firstIterate(M.solve, b, working),
+      maxSteps: 10,
+      stopping: (done) =>
+        x
+          .minus(done[done.length - 1].next)
+          .normInf()
+          .atMost(target)
+          ? 'converged'
+          : undefined,
+    });
+    return stop === 'converged' ? steps.reduce((sum, step) => sum + step.iterations, 0) : Infinity;
+  };
+  const { error, solve } = lowRankCorrection(A, M, new Arithmetic(S), { ...options, random });
+  return { rank: error.rank, plain: iterations(M.solve), corrected: iterations(solve) };
+}
+
+const TABLE_5_1: readonly (Contest & { name: string; M: Approximation; epsilon: number })[] = [
+  { name: 'randsvd(1e7, 3)', M: UNPIVOTED, epsilon: 1e-2, rank: 53, plain: 200, corrected: 99 },
+  { name: 'lund_a', M: HALF, epsilon: 1e-3, rank: 6, plain: 37, corrected: 18 },
+  { name: 'west0167', M: { method: 'ILU', tau: 1e-1 }, epsilon: 1e-2, rank: 1, plain: 403, corrected: 300 },
+  { name: 'utm300', M: { method: 'BLR', tau: 1e-2 }, epsilon: 1e-3, rank: 10, plain: 52, corrected: 35 },
+  { name: 'rajat14', M: { method: 'ILU', tau: 1e-1 }, epsilon: 1e-2, rank: 44, plain: 47, corrected: 26 },
+];
+
+const table51: Reproduction = {
+  id: 'lowrank-preconditioner/table-5.1',
+  title: 'GMRES iterations with and without the correction',
+  source,
+  where: 'Table 5.1',
+  setup: `Variant 1. ${SOLVER_SETUP} ${HALF_SETUP} Our ILU and BLR differ from the paper's in details that it does not give, so only the gain is compared.`,
+  async run({ matrix, random }) {
+    const comparisons: Comparison[] = [];
+    const rows: (string | number)[][] = [];
+    for (const { name, M, epsilon, ...published } of TABLE_5_1) {
+      const A = name.startsWith('randsvd') ? randsvd(random, { rows: 100, kappa: 1e7 }) : await matrix(name);
+      if (!A) continue;
+      const ours = contest(A, factorize(toDense(A), M, new Machine()), random, { variant: 1, epsilon });
+      const quantity = `iterations, corrected over plain, ${name}`;
+      comparisons.push(
+        withinRange(quantity, showNumber(published.corrected / published.plain), ours.corrected / ours.plain, 0, 0.99),
+      );
+      rows.push([
+        name,
+        M.method,
+        ...(['rank', 'plain', 'corrected'] as const).flatMap((key) => [published[key], showNumber(ours[key])]),
+      ]);
+    }
+    const columns = ['matrix', 'M', 'k, published', 'ours', 'plain, published', 'ours', 'corrected, published', 'ours'];
+    return { comparisons, tables: [{ title: 'Ranks and total iterations', columns, rows }] };
+  },
+};
+
+const SMALL = ['steam3', 'arc130', 'west0132', 'lund_a'];
+const LARGER = [
+  'west0167',
+  'impcol_a',
+  'fs_183_1',
+  'nos1',
+  'saylr1',
+  'steam1',
+  'utm300',
+  'hangGlider_1',
+  'plskz362',
+  'nos5',
+  '494_bus',
+];
+
+const figure56: Reproduction = {
+  id: 'lowrank-preconditioner/fig-5.6',
+  title: 'How often the recommended variant saves iterations',
+  source,
+  where: 'Figure 5.6',
+  setup: `Variant 3 with the settings of Table 5.2, on LU in fp16 and on ILU with τ = 1e-3. The paper has 163 cases on 40 matrices; we take 4 of them, or 15 in the deep profile. ${SOLVER_SETUP}`,
+  async run({ matrix, random, deep }) {
+    const results: (Contest & { name: string })[] = [];
+    for (const name of deep ? [...SMALL, ...LARGER] : SMALL) {
+      const A = await matrix(name);
+      for (const M of [HALF, { method: 'ILU', tau: 1e-3 } as const]) {
+        try {
+          if (A)
+            results.push({
+              name: `${name} (${M.method})`,
+              ...contest(A, factorize(toDense(A), M, new Machine()), random, { variant: 3 }),
+            });
+        } catch (error) {
+          if (!(error instanceof Breakdown)) throw error;
+          results.push({
+            name: `${name} (${M.method}): ${error.message}`,
+            rank: 0,
+            plain: Infinity,
+            corrected: Infinity,
+          });
+        }
+      }
+    }
+    if (results.length === 0) return { comparisons: [] };
+    const share = results.filter(({ plain, corrected }) => corrected < plain).length / results.length;
+    const rows = results.map(({ name, rank, plain, corrected }) => [
+      name,
+      rank,
+      showNumber(plain),
+      showNumber(corrected),
+    ]);
+    return {
+      comparisons: [withinRange('share of cases with fewer iterations', 'about 0.8', share, 0.6, 1)],
+      tables: [{ title: 'Total iterations', columns: ['case', 'k', 'plain', 'corrected'], rows }],
+    };
+  },
+};
+
+export const reproductions = [sharpExample, table32, table51, figure56];
