@@ -8,6 +8,7 @@ import {
   productOfFactors,
 } from '../../src/algorithms/preconditioners/factorization.js';
 import { incompleteLu } from '../../src/algorithms/preconditioners/incomplete-lu.js';
+import { largestMagnitude } from '../../src/arithmetic/arithmetic.js';
 import type { Draw } from '../../src/generators/draw.js';
 import { drawRandsvd } from '../../src/generators/families.js';
 import { normalMatrix } from '../../src/generators/random-matrices.js';
@@ -41,7 +42,10 @@ export const HALF: Approximation = { method: 'fp16', tau: 0 };
 export function factorize(A: Matrix, { method, tau }: Approximation, machine: Machine): Factorization {
   if (method === 'BLR') return approximateLu(A, machine.arithmetic('u_f', D), { blrThreshold: tau });
   if (method === 'ILU') return denseFactorization(incompleteLu(A, machine.arithmetic('u_f', D), tau));
-  return denseFactorization(lu(A, machine.arithmetic('u_f', H), { pivoting: method === 'fp16' ? 'partial' : 'none' }));
+  const low = machine.arithmetic('u_f', H);
+  // Cancellation to an exact zero is common in fp16. Such a pivot becomes one rounding error.
+  const replacePivot = (pivot: number): number => pivot || low.u * largestMagnitude(A.data);
+  return denseFactorization(lu(A, low, { pivoting: method === 'fp16' ? 'partial' : 'none', replacePivot }));
 }
 
 export function drawApproximation(draw: Draw): Approximation {

@@ -25,7 +25,7 @@ import { type Approximation, accuracies, exactPair, factorize, HALF, SHARP_EXAMP
 
 const UNPIVOTED: Approximation = { method: 'fp16, no pivoting', tau: 0 };
 const HALF_SETUP =
-  'fp16 has an unbounded exponent, since the paper describes no scaling. Nor does it describe its pivoting: its randsvd results look like LU without any, so ours has none there, and partial pivoting elsewhere.';
+  'fp16 has an unbounded exponent, since the paper describes no scaling. Nor does it describe its pivoting: its randsvd results look like LU without any, so ours has none there, and partial pivoting elsewhere. A zero pivot becomes u max |A|.';
 
 /** μ, β_g, and the largest ε_k(E) / ε_k(M⁻¹) over the k at which the reference resolves both. */
 function rankFigures(A: Matrix, approximation: Approximation): { mu: number; betaG: number; ratio: number } {

@@ -3,7 +3,7 @@ import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import type { Random } from '../../arithmetic/random.js';
 import { Breakdown, InputError } from '../../errors.js';
 import { Matrix } from '../../matrix/matrix.js';
-import { allFinite, vectorOf } from '../../matrix/vector.js';
+import { allFinite, plainNorm, vectorOf } from '../../matrix/vector.js';
 import { type Svd, svd } from '../../reference/svd.js';
 import { applyQ, householderQr, thinQ } from '../dense/qr.js';
 import type { LowRank } from './low-rank.js';
@@ -74,9 +74,9 @@ export interface InterpolativeDecomposition {
   readonly Z: Matrix;
 }
 
-/** By pivoted QR of Sᵀ, with W = R₁₁⁻¹ R₁₂. */
-export function interpolativeDecomposition(S: Matrix, fp: Arithmetic): InterpolativeDecomposition {
-  const isDone = (norms: Float64Array): boolean => norms.every((norm) => norm === 0);
+/** By pivoted QR of Sᵀ, with W = R₁₁⁻¹ R₁₂. It ends where the rest has a Frobenius norm of at most `limit`. */
+export function interpolativeDecomposition(S: Matrix, fp: Arithmetic, limit = 0): InterpolativeDecomposition {
+  const isDone = (norms: Float64Array): boolean => plainNorm(norms) <= limit;
   const { R, perm } = householderQr(S.transpose(), fp, { pivoting: true, isDone });
   const l = R.rows;
   const W = R.block(0, l, l, S.rows - l);

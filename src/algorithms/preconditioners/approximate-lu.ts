@@ -1,11 +1,11 @@
 /** The factorizations of Amestoy et al., "Combining sparse approximate factorizations with mixed precision ...". */
-import type { Arithmetic } from '../../arithmetic/arithmetic.js';
+import { type Arithmetic, largestMagnitude } from '../../arithmetic/arithmetic.js';
 import { smallestNormal } from '../../arithmetic/format.js';
 import { InputError } from '../../errors.js';
-import type { Matrix } from '../../matrix/matrix.js';
+import { Matrix } from '../../matrix/matrix.js';
 import { range } from '../../matrix/vector.js';
 import { blrLu } from '../blr/blr-lu.js';
-import { lu } from '../dense/lu.js';
+import { type LuFactors, lu } from '../dense/lu.js';
 import { flatTree } from '../lowrank/cluster-tree.js';
 import { blrFactorization, denseFactorization, type Factorization } from './factorization.js';
 
@@ -68,4 +68,25 @@ export function approximateLu(A: Matrix, fp: Arithmetic, options: ApproximateLuO
   } as const;
   const factors = blrLu(A, flatTree(A.rows, blockSize), strategy, fp);
   return { ...blrFactorization(factors, replacedPivots), epsilon };
+}
+
+/**
+ * ρ: the largest entry of any Schur complement of L U, that product included, over the largest entry of A. The
+ * complements are summed in fp64, from the last to the first, which leaves a relative error below n² 2⁻⁵⁰.
+ */
+export function growthFactor(A: Matrix, { L, U }: LuFactors): number {
+  const n = A.rows;
+  const schur = new Matrix(n, n);
+  let largest = 0;
+  for (let k = n - 1; k >= 0; k--) {
+    const u = U.row(k);
+    for (let i = k; i < n; i++) {
+      const [l, row] = [L.get(i, k), schur.row(i)];
+      for (let j = k; l !== 0 && j < n; j++) {
+        row[j] += l * u[j];
+        largest = Math.max(largest, Math.abs(row[j]));
+      }
+    }
+  }
+  return largest / largestMagnitude(A.data);
 }
