@@ -1,9 +1,7 @@
-/** Section 4: the backward errors of BLR LU and of a solve with its factors. */
-import { type BlrFactors, blrSolve } from '../../src/algorithms/blr/blr-lu.js';
-import { LowRank } from '../../src/algorithms/lowrank/low-rank.js';
-import { normalVector } from '../../src/generators/random-matrices.js';
+/** Sections 4.1 and 4.2: the backward error of BLR LU. */
+import { type BlockCompressor, type BlrFactors, svdCompressor } from '../../src/algorithms/blr/blr-lu.js';
 import { Matrix } from '../../src/matrix/matrix.js';
-import { range, vectorOf } from '../../src/matrix/vector.js';
+import { plainNorm, range } from '../../src/matrix/vector.js';
 import type { Enclosure } from '../../src/reference/enclosure.js';
 import type { Oracle } from '../../src/reference/oracle.js';
 import { gamma, Real, real, roundoffOf } from '../../src/reference/real.js';
@@ -11,155 +9,184 @@ import { atMost, type Check } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
 import { nextLowerFormat } from '../../src/verify/mutants.js';
-import { storedIn, vectorStoredIn } from '../common/formats.js';
-import { exactBlock, exactBlr } from '../common/measures.js';
+import { exactBlocks } from '../common/blr.js';
 import {
   type BlrCase,
-  casesFromMatrix,
-  drawBlrCase,
-  factorizations,
+  blrCases,
+  caseOf,
+  droppedDiagonalUpdate,
+  EPSILON,
+  factorize,
+  GLOBAL_FOR_LOCAL,
+  HYPOTHESES,
+  largeDiagonal,
   operationDepth,
-  source,
+  REPAIR,
   tailsEverywhere,
+  withSettings,
   xi,
 } from './factorizations.js';
+import { ALLOWANCE, source } from './source.js';
 
-const ucf = factorizations('UCF');
-
-const ALLOWANCE = 'The bound is multiplied by 1 + γ_c, which covers the O(u ε) terms of the proofs.';
-const HYPOTHESES = [
-  'Norms are Frobenius norms, and β_ik is taken from the input matrix.',
-  'No pivot is zero.',
-  'Every compression meets its threshold; a block that cannot stays dense.',
-  'No underflow and no overflow.',
-];
-const REPAIR = 'With recompression, c gains r², and the global ξ is √(p (p − 1)(p² + 3p − 1) / 6).';
-
-/** The bound block by block, which is attained where the sum over the blocks is not. */
-function blockErrors(input: BlrCase, factors: BlrFactors, residual: Enclosure, ref: Oracle): Check[] {
+/** (4.15) to (4.17). With `byBlock`, also the bound on each block, which is attained where their sum is not. */
+function backwardError(input: BlrCase, factors: BlrFactors, ref: Oracle, byBlock = false): Check[] {
   const { clusters } = factors.L;
-  const [A, u] = [ref.of(input.A), roundoffOf(input.format)];
-  const [gammaP, gammaC, normA] = [gamma(clusters.length, u), gamma(operationDepth(input, factors), u), A.normF()];
-  const [L, U] = [factors.L, factors.U].map(({ blocks }) =>
-    blocks.map((row) => row.map((block) => exactBlock(ref, block).normF())),
-  );
-  return clusters.flatMap((row, i) =>
+  const [A, L, U] = [ref.of(input.A), exactBlocks(ref, factors.L), exactBlocks(ref, factors.U)];
+  const [p, u, normA] = [clusters.length, roundoffOf(input.format), A.normF()];
+  const [gammaP, gammaC] = [gamma(p, u), gamma(operationDepth(input, factors), u)];
+  const within = (label: string, error: Enclosure, truncation: Real, norm: Real, products: Real): Check => {
+    const bound = Real.sum([truncation.times(input.epsilon), gammaP.times(norm), gammaC.times(products)]);
+    return atMost(label, error.normF(), bound.times(gammaC.plus(1)), { trivial: normA, relativeTo: normA });
+  };
+  const [wholeL, wholeU] = [ref.fromBlocks(L), ref.fromBlocks(U)];
+  const residual = A.minus(wholeL.times(wholeU));
+  const whole = within('‖A − L̃Ũ‖', residual, xi(input, p).times(normA), normA, wholeL.normF().times(wholeU.normF()));
+  if (!byBlock) return [whole];
+  const [normsOfL, normsOfU] = [
+    range(p).map((i) => range(i + 1).map((j) => L[i][j].normF())),
+    range(p).map((k) => range(k + 1).map((j) => U[j][k].normF())),
+  ];
+  const blocks = clusters.flatMap((row, i) =>
     clusters.map((col, k) => {
-      const [error, own] = [residual, A].map((M) => M.block(row.start, col.start, row.size, col.size).normF());
-      const beta = i === k ? real(0) : input.threshold === 'global' ? normA : own;
-      const products = Real.sum(range(Math.min(i, k) + 1).map((j) => L[i][j].times(U[j][k])));
-      const bound = Real.sum([beta.times(input.epsilon), gammaP.times(own), gammaC.times(products)]).times(
-        gammaC.plus(1),
-      );
-      return atMost(`‖(A − L̃Ũ)_ik‖, block (${i + 1}, ${k + 1})`, error, bound, { trivial: normA, relativeTo: normA });
+      const [error, own] = [residual, A].map((M) => M.block(row.start, col.start, row.size, col.size));
+      const norm = own.normF();
+      const beta = i === k ? real(0) : input.threshold === 'global' ? normA : norm;
+      const products = Real.sum(range(Math.min(i, k) + 1).map((j) => normsOfL[i][j].times(normsOfU[k][j])));
+      return within(`‖(A − L̃Ũ)_ik‖, block (${i + 1}, ${k + 1})`, error, beta, norm, products);
     }),
   );
+  return [whole, ...blocks];
 }
 
-export const theorem44 = defineClaim({
-  id: 'blr-stability/thm-4.4',
-  title: 'BLR LU (update, compress, factor) is backward stable to the threshold ε',
+const run = (input: BlrCase, machine: Machine): BlrFactors => factorize(input, machine);
+
+const shared = {
   kind: 'first-order',
   allowance: ALLOWANCE,
   source,
-  where: 'Theorem 4.4',
   statement: String.raw`\|A - \widetilde L \widetilde U\| \le (\xi_p \varepsilon + \gamma_p) \|A\| + \gamma_c \|\widetilde L\| \|\widetilde U\| + O(u \varepsilon), \quad c = b + 2 r^{3/2} + p`,
-  hypotheses: HYPOTHESES,
-  repair: REPAIR,
-  ...ucf,
-  extremal: () => [tailsEverywhere(8), tailsEverywhere(2), { ...tailsEverywhere(4), threshold: 'local' as const }],
-  measure(input, factors, ref) {
-    const [A, L, U] = [ref.of(input.A), exactBlr(ref, factors.L), exactBlr(ref, factors.U)];
-    const [p, u, normA] = [factors.L.clusters.length, roundoffOf(input.format), A.normF()];
-    const gammaC = gamma(operationDepth(input, factors), u);
-    const bound = xi(input, p)
-      .times(input.epsilon)
-      .plus(gamma(p, u))
-      .times(normA)
-      .plus(gammaC.times(L.normF(), U.normF()));
-    const residual = A.minus(L.times(U));
-    return [
-      atMost('‖A − L̃Ũ‖', residual.normF(), bound.times(gammaC.plus(1)), { trivial: normA, relativeTo: normA }),
-      ...(input.recompress ? [] : blockErrors(input, factors, residual, ref)),
-    ];
-  },
+  run,
+} as const;
+
+const SCALED = 'The threshold is scaled: β_ik is divided by ‖Ũ_kk‖ in L, and by ‖L̃_ii‖ in U.';
+
+export const corollary42 = defineClaim({
+  ...shared,
+  ...blrCases({ variant: 'UFC', recompress: false }),
+  id: 'blr-stability/cor-4.2',
+  title: 'BLR LU (update, factor, compress) with a scaled threshold is backward stable',
+  where: 'Corollary 4.2',
+  hypotheses: [
+    SCALED,
+    'There is no recompression, so ξ is 1 for a local threshold and p for a global one.',
+    ...HYPOTHESES,
+  ],
+  extremal: () => [tailsEverywhere(12, { variant: 'UFC' }), largeDiagonal()],
+  measure: (input, factors, ref) => backwardError(input, factors, ref),
+  mutants: [withSettings('the threshold is not scaled', { scaled: false }, run), nextLowerFormat()],
+});
+
+/** Truncates relative to the norm of what it is given, at the sites that `strikes` picks. */
+function againstOwnNorm(input: BlrCase, strikes: (isMiddle: boolean) => boolean): BlockCompressor {
+  return (B, limit, fp, site) =>
+    svdCompressor(B, strikes(site?.j !== undefined) ? input.epsilon * plainNorm(B.data) : limit, fp);
+}
+
+/** A small first pivot block makes the middle matrix 1024 times larger than A. */
+function largeMiddleMatrix(): BlrCase {
+  const B = Matrix.diagonal([1, Math.sqrt(0.9 * EPSILON)]);
+  const A = Matrix.fromBlocks([
+    [Matrix.diagonal([2 ** -10, 2 ** -10]), B],
+    [B, Matrix.identity(2)],
+  ]);
+  return caseOf(A, 2, { variant: 'UFC', recompress: true });
+}
+
+export const theorem43 = defineClaim({
+  ...shared,
+  ...blrCases({ variant: 'UFC' }),
+  id: 'blr-stability/thm-4.3',
+  title: 'BLR LU (update, factor, compress) stays backward stable with recompression',
+  where: 'Theorem 4.3',
+  hypotheses: [SCALED, ...HYPOTHESES],
+  repair: `The threshold must be scaled. ${REPAIR}`,
+  extremal: () => [
+    tailsEverywhere(12, { variant: 'UFC' }),
+    droppedDiagonalUpdate({ variant: 'UFC' }),
+    largeMiddleMatrix(),
+  ],
+  measure: (input, factors, ref) => backwardError(input, factors, ref),
   mutants: [
     {
-      name: 'a global threshold where a local one is claimed',
-      run: (input, machine) => ucf.run({ ...input, threshold: 'global' }, machine),
-    },
-    {
-      name: 'a threshold twice as large',
-      run: (input, machine) => ucf.run({ ...input, epsilon: 2 * input.epsilon }, machine),
+      name: 'the middle matrix is recompressed against its own norm',
+      run: (input, machine) =>
+        factorize(
+          input,
+          machine,
+          againstOwnNorm(input, (isMiddle) => isMiddle),
+        ),
     },
     nextLowerFormat(),
   ],
+  errata: [
+    {
+      name: 'unscaled-threshold',
+      stated: String.raw`\|A - \widetilde L \widetilde U\| \le (\xi_p \varepsilon + \gamma_p) \|A\| + \gamma_c \|\widetilde L\| \|\widetilde U\| + O(u \varepsilon) \quad \text{for UFC with the thresholds of (2.3)}`,
+      explanation:
+        'The text and Corollary 4.2 assume scaled thresholds, but the statements of Theorems 4.3 and 4.6 do not say so. Unscaled, a block of L is compared with ε ‖A‖ although L does not grow with A, so multiplying A by 1024 multiplies the relative error too.',
+      repair: 'Add the word "scaled", as in Corollary 4.2.',
+      counterexample: () => largeDiagonal(),
+      run: (input, machine) => run({ ...input, scaled: false }, machine),
+      measure: (input, factors, ref) => backwardError(input, factors, ref),
+    },
+  ],
 });
 
-interface SolveCase extends BlrCase {
-  readonly v: Float64Array;
+/** A small pivot fills block (3, 2) with an entry of 1024, far above anything in the input. */
+function largeFillIn(): BlrCase {
+  const A = Matrix.identity(6);
+  for (const [i, j, a] of [
+    [0, 0, 2 ** -10],
+    [0, 2, 1],
+    [0, 4, 1],
+    [3, 5, 0.999 * 2 ** -10],
+  ]) {
+    A.set(i, j, a);
+    A.set(j, i, a);
+  }
+  return caseOf(A, 2, { threshold: 'local' });
 }
 
-function solve(
-  input: SolveCase,
-  machine: Machine,
-  alter = (factors: BlrFactors): BlrFactors => factors,
-): { factors: BlrFactors; x: Float64Array } {
-  const factors = ucf.run(input, machine);
-  return { factors, x: blrSolve(alter(factors), input.v, machine.arithmetic('u', input.format)) };
-}
-
-function withoutLastBlockOfFirstRow({ L, U }: BlrFactors): BlrFactors {
-  const [first, ...rest] = U.blocks;
-  const { rows, cols } = first[first.length - 1];
-  if (rest.length === 0) return { L, U };
-  return { L, U: { ...U, blocks: [first.with(-1, new LowRank(new Matrix(rows, 0), new Matrix(cols, 0))), ...rest] } };
-}
-
-export const theorem46 = defineClaim({
-  id: 'blr-stability/thm-4.6',
-  title: 'A solve with BLR factors is backward stable to the threshold ε',
-  kind: 'first-order',
-  allowance: ALLOWANCE,
-  source,
-  where: 'Theorem 4.6',
-  statement: String.raw`\|v - A \widehat x\| \le \bigl((\xi_p \varepsilon + \gamma_p) \|A\| + \gamma_{3c} \|\widetilde L\| \|\widetilde U\|\bigr) \|\widehat x\| + \gamma_p \bigl(\|v\| + \|\widetilde L\| \|\widetilde U\| \|\widehat x\|\bigr) + O(u \varepsilon)`,
-  hypotheses: [...HYPOTHESES, 'UCF, or UFC with scaled thresholds.'],
+export const theorem44 = defineClaim({
+  ...shared,
+  ...blrCases({ variant: 'UCF' }),
+  id: 'blr-stability/thm-4.4',
+  title: 'BLR LU (update, compress, factor) is backward stable to the threshold ε',
+  where: 'Theorem 4.4',
+  hypotheses: [...HYPOTHESES, 'Without recompression, each block is also held to its own bound from the proof.'],
   repair: REPAIR,
-  generate(draw): SolveCase {
-    const input = drawBlrCase(draw, draw.pick(['UCF', 'UFC']));
-    return { ...input, v: normalVector(draw.random(), input.A.rows) };
-  },
-  prepare: (input) => ({ ...input, A: storedIn(input.format, input.A), v: vectorStoredIn(input.format, input.v) }),
-  fromMatrix: (A, random) => casesFromMatrix(A, 'UCF').map((input) => ({ ...input, v: normalVector(random, A.rows) })),
-  matrixTreatment: ucf.matrixTreatment,
-  run: (input, machine) => solve(input, machine),
-  plot: ucf.plot,
-  // v is the leading singular vector of what the compression drops.
-  extremal: () => [8, 16].map((p) => ({ ...tailsEverywhere(p), v: vectorOf(2 * p, (i) => 1 - (i % 2)) })),
-  measure(input, { factors, x }, ref) {
-    const [normA, normV, normX] = [input.A, input.v, x].map((M) => ref.of(M).normF());
-    const normLU = exactBlr(ref, factors.L).normF().times(exactBlr(ref, factors.U).normF());
-    const [p, u, c] = [factors.L.clusters.length, roundoffOf(input.format), operationDepth(input, factors)];
-    const deltaA = xi(input, p)
-      .times(input.epsilon)
-      .plus(gamma(p, u))
-      .times(normA)
-      .plus(gamma(c.times(3), u).times(normLU));
-    const deltaV = gamma(p, u).times(normV.plus(normLU.times(normX)));
-    const bound = deltaA.times(normX).plus(deltaV).times(gamma(c, u).plus(1));
-    const scale = normA.times(normX).plus(normV);
-    return [
-      atMost('‖v − A x̂‖', ref.of(input.A).times(x).minus(input.v).normF(), bound, {
-        trivial: scale,
-        relativeTo: scale,
-      }),
-    ];
-  },
+  extremal: () => [
+    tailsEverywhere(6),
+    tailsEverywhere(3, { threshold: 'local' }),
+    droppedDiagonalUpdate(),
+    { ...tailsEverywhere(2), epsilon: EPSILON / 1.9 },
+    largeFillIn(),
+  ],
+  measure: (input, factors, ref) => backwardError(input, factors, ref, !input.recompress),
   mutants: [
+    withSettings(GLOBAL_FOR_LOCAL, { threshold: 'global' }, run),
     {
-      name: 'back substitution skips a block',
-      run: (input, machine) => solve(input, machine, withoutLastBlockOfFirstRow),
+      name: 'a local threshold takes the norm of the updated block',
+      run: (input, machine) =>
+        factorize(
+          input,
+          machine,
+          againstOwnNorm(input, (isMiddle) => !isMiddle && input.threshold === 'local'),
+        ),
+    },
+    {
+      name: 'a threshold twice as large',
+      run: (input, machine) => run({ ...input, epsilon: 2 * input.epsilon }, machine),
     },
     nextLowerFormat(),
   ],
