@@ -1,5 +1,9 @@
 import type { Claim } from '../../../src/verify/claim.js';
-import type { Reproduction } from '../../../src/verify/reproduction.js';
+import { equation132, equation134 } from './butterfly.js';
+import { equation1511, theorem151, theorem152 } from './inference.js';
+import { theorem65 } from './rank-one.js';
+import { theorem141 } from './tensor-networks.js';
 
-export const claims: Claim[] = [];
-export const reproductions: Reproduction[] = [];
+export { reproductions } from './reproductions.js';
+
+export const claims: Claim[] = [theorem65, equation132, equation134, theorem141, theorem151, theorem152, equation1511];

@@ -11,7 +11,7 @@ import { theorem21 } from './standard-model.js';
 import { theorem32 } from './stochastic-rounding.js';
 import { theorem34 } from './stochastic-validation.js';
 
-export const reproductions = [];
+export { reproductions } from './reproductions.js';
 
 export const claims: Claim[] = [
   theorem21,
