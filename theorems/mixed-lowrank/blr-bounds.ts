@@ -56,12 +56,18 @@ function compressed(input: BlrCase, machine: Machine): BlrMatrix {
   );
 }
 
-const EPSILON = 2 ** -30;
+/** The threshold ε ‖A‖ of the extremal inputs. A power of two keeps the entries of Y beside their midpoints. */
+const TOL = 2 ** -28;
 
-/** Identity blocks on the diagonal, and `block(tol)` everywhere else. */
-function tiles(q: number, block: (tol: number) => Matrix, formats: readonly string[]): BlrCase {
-  const b = block(1).rows;
-  return { A: tiledWith(q, block(EPSILON * Math.sqrt(q * b))), b, compressor: 'svd', epsilon: EPSILON, formats };
+/** Identity blocks on the diagonal, and `block` everywhere else. */
+function tiles(q: number, block: Matrix, formats: readonly string[]): BlrCase {
+  return {
+    A: tiledWith(q, block),
+    b: block.rows,
+    compressor: 'svd',
+    epsilon: TOL / Math.sqrt(q * block.rows),
+    formats,
+  };
 }
 
 export const equation34 = defineClaim({
@@ -78,8 +84,12 @@ export const equation34 = defineClaim({
   run: compressed,
   plot: { ...AGAINST_EPSILON, series: ({ compressor }) => compressor },
   extremal: () => [
-    tiles(16, (tol) => Matrix.column([0.999 * tol]), [D]),
-    tiles(3, (tol) => Matrix.identity(4).map((x) => 0.7 * tol * x), [D]),
+    tiles(16, Matrix.column([0.999 * TOL]), [D]),
+    tiles(
+      3,
+      Matrix.identity(4).map((x) => 0.7 * TOL * x),
+      [D],
+    ),
   ],
   measure({ A, epsilon }, T, ref) {
     const norm = ref.of(A).normF();
@@ -125,7 +135,7 @@ export const theorem31 = defineClaim({
   plot: AGAINST_EPSILON,
   extremal() {
     const [midpoints, justUnder] = [1, 2].map((offset) =>
-      tiles(2, (tol) => Matrix.blockDiagonal(midpointBlock(tol, B, offset), Matrix.column([0.999 * tol])), [D, B]),
+      tiles(2, Matrix.blockDiagonal(midpointBlock(TOL, B, offset), Matrix.column([0.999 * TOL])), [D, B]),
     );
     return [midpoints, justUnder, { ...midpoints, compressor: 'qr' as const }];
   },

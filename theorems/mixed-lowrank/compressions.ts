@@ -38,14 +38,14 @@ export const compressions: Omit<Experiment<CompressionCase, unknown>, 'run'> = {
 };
 
 /**
- * 0.999 (tol / u) w wᵀ for a unit vector w. Nine of its ten entries lie just under (1 + `offset` u) times a power of
+ * Just under (tol / u) w wᵀ for a unit vector w. Nine of its ten entries lie just under (1 + `offset` u) times a power of
  * two: under a rounding midpoint for offset 1, and under a number of the format for offset 2.
  */
 export function midpointBlock(tol: number, format: string, offset = 1): Matrix {
   const u = unitRoundoff(format);
   const w = vectorOf(10, (i) => (i < 9 ? ((1 + offset * u) * (1 - u / 256)) / 2 ** (1 + Math.floor(i / 3)) : 0));
   w[9] = Math.sqrt(1 - plainNorm(w) ** 2);
-  return Matrix.build(10, 10, (i, j) => 0.999 * (tol / u) * w[i] * w[j]);
+  return Matrix.build(10, 10, (i, j) => 0.99999 * (tol / u) * w[i] * w[j]);
 }
 
 /** The blocks on a diagonal, after a leading 1 that makes ‖A‖ ≈ 1, and before a tail just under the threshold. */
