@@ -1,4 +1,5 @@
 /** Printed numbers: each is rounded once, and the way they were printed is recorded. */
+import { productError } from '../arithmetic/bits.js';
 import { Dyadic } from '../arithmetic/dyadic.js';
 import { type FormatLike, fitsDouble, formatOf } from '../arithmetic/format.js';
 import { roundLiteral } from '../arithmetic/literal.js';
@@ -21,9 +22,9 @@ const HEXADECIMAL = /^[-+]?0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?p([-+]?\d+
 /** Fortran drops the letter of a three-digit exponent. */
 const BARE_EXPONENT = /^([-+]?\d?\.\d+)([-+]\d{3})$/;
 
-export function notANumber(word: string, source: Source): InputError {
+export function notANumber(word: string, source: Source, hint = ''): InputError {
   if (/^\(?[-+]?[\d.][-+\d.e ]*[ij]m?\)?$|^\([-+\d.e]+,[-+\d.e]+\)$/i.test(word)) return source.complex();
-  return source.error(`${quoted(word)} is not a number. Write it like 12, -0.5, 1.5e-3, inf or nan.`);
+  return source.error(`${quoted(word)} is not a number. Write it like 12, -0.5, 1.5e-3, inf or nan.${hint}`);
 }
 
 function equal(x: Exact, y: Dyadic): boolean {
@@ -59,8 +60,10 @@ export class DecimalReader {
   read(word: string): number | undefined {
     const first = word.charCodeAt(0);
     const start = first === MINUS || first === PLUS ? 1 : 0;
-    // The digits are those of `integer`, of which there are `length`, followed by `significant - length` zeros.
-    let integer = 0;
+    // Of the `significant` digits, all after the first `length` are zeros. `head` holds up to 15, `tail` the rest.
+    let head = 0;
+    let headLength = 0;
+    let tail = 0;
     let length = 0;
     let significant = 0;
     let point = -1;
@@ -68,7 +71,10 @@ export class DecimalReader {
     for (; end < word.length; end++) {
       const digit = word.charCodeAt(end) - ZERO;
       if (digit > 0 && digit <= 9) {
-        if (++significant <= SAFE_DIGITS) integer = integer * TENS[significant - length] + digit;
+        if (++significant <= SAFE_DIGITS) {
+          head = head * TENS[significant - length] + digit;
+          headLength = significant;
+        } else if (significant < TENS.length) tail = (tail && tail * TENS[significant - length]) + digit;
         length = significant;
       } else if (digit === 0) significant += Math.sign(significant);
       else if (digit === POINT - ZERO && point < 0) point = end;
@@ -86,15 +92,19 @@ export class DecimalReader {
 
     const power = exponent - decimals + significant - length;
     const short = length <= SAFE_DIGITS && Math.abs(power) < TENS.length;
-    let double: number;
+    let double = NaN;
     // One operation on two exact doubles is correctly rounded (Clinger, 1990).
-    if (short) double = (power < 0 ? integer / TENS[-power] : integer * TENS[power]) * (first === MINUS ? -1 : 1);
-    else double = Number(fixed || (word.charCodeAt(end) | 32) === LETTER_E ? word : word.replace(/d/i, 'e'));
+    if (short) double = power < 0 ? head / TENS[-power] : head * TENS[power];
+    else if (length < TENS.length && power <= 0 && -power < TENS.length) {
+      double = nearestQuotient(head, TENS[length - headLength], tail, TENS[-power]);
+    }
+    if (Number.isNaN(double)) double = Number(word.replace(/d/i, 'e'));
+    else if (first === MINUS) double = -double;
     const value = this.narrow ? this.roundOnce(word, double, this.narrow) : double;
     if (this.exact) {
       if (value !== double || value === 0 || !Number.isFinite(value)) this.exact = false;
       // 10^k = 5^k 2^k, so the quotient is a double just when 5^k divides the integer.
-      else if (short && power < 0) this.exact = integer % (TENS[-power] / (1 << -power)) === 0;
+      else if (short && power < 0) this.exact = head % (TENS[-power] / (1 << -power)) === 0;
       else if (!(short && Number.isSafeInteger(value))) {
         this.exact = isExactly(Math.abs(value), word.slice(start, end).replace('.', ''), exponent - decimals);
       }
@@ -124,6 +134,19 @@ export class DecimalReader {
     this.fewestDecimals = -1;
     return value;
   }
+}
+
+/** The double nearest to (head · shift + tail) / divisor, or NaN if that is too near a midpoint to tell. */
+function nearestQuotient(head: number, shift: number, tail: number, divisor: number): number {
+  const leading = head * shift;
+  const q = leading / divisor;
+  const back = q * divisor;
+  const rest = leading - back - productError(q, divisor, back) + productError(head, shift, leading) + tail;
+  // The tail is below 10^-14 of the whole, so the roundings of the correction stay below 10^-29 of it.
+  const correction = rest / divisor;
+  const doubt = 1e-27 * q;
+  const nearest = q + (correction - doubt);
+  return nearest === q + (correction + doubt) ? nearest : NaN;
 }
 
 /** The exponent that ends a word, from its letter on; NaN if the rest of the word is something else. */

@@ -83,13 +83,15 @@ function readArray(elements: Elements): StoredMatrix {
   const { source } = elements;
   const { kind, flags, shape } = readHead(elements);
   if (flags & FLAG.complex) throw source.complex();
-  if (kind !== CLASS.sparse) {
-    const format = kind === CLASS.double ? 'fp64' : kind === CLASS.single ? 'fp32' : undefined;
-    return { matrix: denseMatrix(shape, elements.numbers(), 'columns', source), format };
-  }
-  const [indices, pointers] = [elements.numbers(), elements.numbers()];
-  // The values of a logical matrix are all 1, and writers disagree on their type.
   const logical = flags & FLAG.logical;
+  const first = elements.numbers();
+  // Octave gives a sparse logical matrix the class uint8, so only the elements that follow tell it from a dense one.
+  if (kind !== CLASS.sparse && (!logical || elements.done)) {
+    const format = kind === CLASS.double ? 'fp64' : kind === CLASS.single ? 'fp32' : undefined;
+    return { matrix: denseMatrix(shape, first, 'columns', source), format };
+  }
+  const [indices, pointers] = [first, elements.numbers()];
+  // The values of a logical matrix are all 1, and writers disagree on their type.
   const values = logical ? indices.map(() => 1) : elements.numbers();
   const triplets = compressedColumns(shape[1], { pointers, indices, values }, source);
   return { matrix: sparseMatrix(shape[0], shape[1], triplets, source), format: logical ? undefined : 'fp64' };
@@ -105,11 +107,11 @@ function fieldNames(elements: Elements): string[] {
 
 /** The arrays in one variable. `open` gives its elements, and is not called for an array that nobody asks for. */
 function arraysIn(head: Head, open: (source: Source) => Elements, source: Source, depth: number): NamedArray[] {
-  const { kind, shape, name } = head;
+  const { kind, flags, shape, name } = head;
   source.requireNesting(depth);
   if (kind >= CLASS.sparse && kind <= CLASS.uint64) {
     const read = (place: Source): StoredMatrix => {
-      place.requireShape(shape, kind === CLASS.sparse ? 0 : undefined);
+      place.requireShape(shape, kind === CLASS.sparse || flags & FLAG.logical ? 0 : undefined);
       return readArray(open(place));
     };
     return [{ name, read }];

@@ -14,10 +14,12 @@ export interface Layout {
   readonly start: number;
   /** Whether the first column holds the rows' labels. */
   readonly labelled: boolean;
+  /** The number of columns, labels included. Empty ones at the end count only if the header names them. */
+  readonly width: number;
 }
 
 /** A number, or a cell that was meant as one: it must be read or refused, and never skipped as a title. */
-const DATUM = /^[-+[($]*(\.?\d|∞|(nan|inf|infinity|na|n\/a|null|none)$|#[A-Z/0]+[!?]?$)/i;
+const DATUM = /^[-+–－[($]*(\.?\p{Nd}|∞|(nan|inf|infinity|na|n\/a|null|none)$|#[A-Z/0]+[!?]?$)/iu;
 const ANY_SEPARATOR = /[\s,;|"]+/;
 /** The separator is decided on this many rows. */
 const SAMPLE = 1000;
@@ -54,11 +56,11 @@ function isDecimalColumn(rows: readonly Row[], source: Source): boolean {
 }
 
 function separatorOf(rows: readonly Row[], source: Source): string {
-  const sample = rows.slice(0, SAMPLE).map(({ text }) => text.replace(/"[^"]*"/g, '0').trim());
+  const sample = rows.slice(0, SAMPLE).map(({ text }) => text.replace(/"[^"]*"/g, '0'));
   const some = (pattern: RegExp): boolean => sample.some((text) => pattern.test(text));
   if (some(/;/)) return ';';
   const spaced = some(/[^\s,] +[^\s,]/);
-  if (some(/[^\s,] *\t\s*[^\s,]/)) return spaced ? ' ' : '\t';
+  if (some(/[^\s,] *\t\s*[^\s,]/) || (some(/^\t/) && some(/\t$/))) return spaced ? ' ' : '\t';
   if (!some(/,/) || (spaced && !some(/,\s|\s,|,\S*,|\./))) return ' ';
   return isDecimalColumn(rows, source) ? ';' : ',';
 }
@@ -67,7 +69,9 @@ function separatorOf(rows: readonly Row[], source: Source): string {
 function isTitle(cells: readonly string[], width: number): boolean {
   const filled = cells.filter((cell) => cell !== '');
   const data = filled.filter((cell) => DATUM.test(cell)).length;
-  return 2 * data < filled.length || (data < filled.length && widthOf(cells) !== width);
+  if (width === 1 && /^\S+ [-+]?\d*\.\d+$/.test(filled.join(' '))) return false;
+  const worded = data < filled.length || filled.some((cell) => /\s\p{L}{3}/u.test(cell));
+  return 2 * data < filled.length || (worded && widthOf(cells) !== width);
 }
 
 function isAllData({ text }: Row): boolean {
@@ -95,5 +99,11 @@ export function layoutOf(rows: readonly Row[], declared: string | undefined, sou
   const header = start > 0 ? cellsAt(start - 1) : [];
   const corner = header[0] === '' && widthOf(header) === width && header.lastIndexOf('', width - 1) === 0;
   const quotedLabel = header.length === width - 1 && /^"[^"]*"[^"]+$/.test(rows[start].text);
-  return { separator, start, labelled: width > 1 && (corner || quotedLabel) };
+  const first = cellsAt(start);
+  return {
+    separator,
+    start,
+    labelled: width > 1 && (corner || quotedLabel),
+    width: Math.max(widthOf(first), Math.min(widthOf(header), first.length), 1),
+  };
 }

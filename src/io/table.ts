@@ -57,10 +57,9 @@ export function readTable(text: Buffer, source: Source): StoredMatrix {
   refuseName(source);
   const all = rowsOf(new Lines(text, source));
   const declared = /^"?sep=(.)"?\s*$/i.exec(all[0]?.text ?? '')?.[1];
-  const { separator, start, labelled } = layoutOf(all, declared, source);
+  const { separator, start, labelled, width } = layoutOf(all, declared, source);
   const rows = all.slice(start);
   const first = cellsOf(rows[0].text, separator);
-  const width = Math.max(widthOf(first), 1);
   const skipped = Number(labelled);
   const emptyCell = (line: number, column: number): Error =>
     source.at(`line ${line}, column ${column + 1}`).error('the cell is empty. Fill it in, with 0 if it is zero.');
@@ -76,7 +75,10 @@ export function readTable(text: Buffer, source: Source): StoredMatrix {
       const cell = cells[j];
       if (cell === '') throw emptyCell(line, j);
       const value = reader.read(cell) ?? (cell.includes(',') ? reader.read(commas.withPoint(cell, line)) : undefined);
-      if (value === undefined) throw notANumber(cell, source.at(`line ${line}, column ${j + 1}`));
+      if (value === undefined) {
+        const hint = line === rows[0].line ? ' If this line is a title, start it with #.' : '';
+        throw notANumber(cell, source.at(`line ${line}, column ${j + 1}`), hint);
+      }
       data[count++] = value;
     }
     const own = widthOf(cells);

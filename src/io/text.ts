@@ -3,7 +3,7 @@ import { constants, isAscii, isUtf8 } from 'node:buffer';
 import type { Source } from './source.js';
 
 /** Text is decoded piece by piece, since a whole file may be longer than the longest string. */
-const PIECE = 2 ** 22;
+const PIECE = 2 ** 16;
 
 /** UTF-16 is known by its byte-order mark or, without one, by the zero in every other byte. */
 function utf16Order(bytes: Buffer): string | undefined {
