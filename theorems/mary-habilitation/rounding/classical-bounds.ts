@@ -1,4 +1,5 @@
 /** Section 2.4: the worst-case bounds on inner products and matrix products. */
+import { strassen } from '../../../src/algorithms/dense/strassen.js';
 import { largestMagnitude } from '../../../src/arithmetic/arithmetic.js';
 import { unbounded, unitRoundoff } from '../../../src/arithmetic/format.js';
 import type { Draw } from '../../../src/generators/draw.js';
@@ -136,5 +137,11 @@ export const theorem25 = defineClaim({
   ...products(6),
   extremal: () => absorbedProducts(2),
   measure: productError,
-  mutants: [truncates(), losesBits(1)],
+  mutants: [
+    {
+      name: 'Strassen’s product',
+      run: ({ format, A, B }, machine) => strassen(A, B, machine.arithmetic('u', format), 1),
+    },
+    truncates(),
+  ],
 });

@@ -2,6 +2,7 @@ import type { Claim } from '../../../src/verify/claim.js';
 import { equation411, theorem43 } from './blocked-sums.js';
 import { section24, theorem23, theorem24, theorem25 } from './classical-bounds.js';
 import { theorem44 } from './condensation.js';
+import { theorem71, theorem73, theorem74 } from './direct-methods.js';
 import { theorem22, theorem31 } from './error-products.js';
 import { table51, theorem52 } from './modular.js';
 import { equation52, theorem51 } from './multiword.js';
@@ -10,6 +11,7 @@ import { theorem33 } from './random-data.js';
 import { theorem21 } from './standard-model.js';
 import { theorem32 } from './stochastic-rounding.js';
 import { theorem34 } from './stochastic-validation.js';
+import { theorem72 } from './substitution.js';
 
 export { reproductions } from './reproductions.js';
 
@@ -32,4 +34,8 @@ export const claims: Claim[] = [
   theorem51,
   theorem52,
   table51,
+  theorem71,
+  theorem72,
+  theorem73,
+  theorem74,
 ];
