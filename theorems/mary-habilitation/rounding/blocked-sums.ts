@@ -117,6 +117,7 @@ export const theorem43 = defineClaim({
     const ones = vectorOf(4096, () => 1);
     return ACCURATE_SUMS.flatMap((accurate) => [
       { ...absorbedByBlocks(32, 16), b: 16, accurate },
+      { ...absorbed(16, 1.875), b: 16, accurate },
       { ...absorbedByBlocks(256, 4), b: 4, accurate },
       { format: B, x: ones, y: ones, b: 4, accurate },
     ]);

@@ -133,7 +133,7 @@ export const theorem73 = defineClaim({
         };
       },
     },
-    truncates(),
+    losesBits(1),
   ],
 });
 

@@ -83,11 +83,15 @@ export function systems(variants: readonly Variant[]): Omit<Experiment<SystemCas
 }
 
 /**
- * In fp32, the identity with a last row of ones and a last column of −size u. The updates of the last pivot, and those
- * of the forward substitution, are then each size u, and are lost for size 1. Truncation loses sizes up to 2.
+ * In fp32, the identity with a last row of ones and a small last column. Each update raises the last pivot by `size` u,
+ * and each step of the forward substitution lowers the last entry of b by as much. For size 1 all are ties, and are
+ * lost. Truncation loses increases of up to 2u.
  */
 export function arrowhead(n: number, size: number, variant: Variant = 'partial pivoting'): SystemCase {
-  const small = -size * 2 ** -24;
-  const A = Matrix.build(n, n, (i, j) => (i === j || i === n - 1 ? 1 : j === n - 1 ? small : 0));
-  return { format: S, A, b: vectorOf(n, (i) => (i === n - 1 ? 1 : small)), variant, width: 4 };
+  const [u, last] = [2 ** -24, n - 1];
+  const A = Matrix.build(n, n, (i, j) => (i === j || i === last ? 1 : j === last ? -size * u : 0));
+  // Just above a power of two, the spacing is the same on both sides.
+  const corner = 1 + 2 ** -14;
+  A.set(last, last, corner);
+  return { format: S, A, b: vectorOf(n, (i) => (i === last ? corner : size * u)), variant, width: 4 };
 }

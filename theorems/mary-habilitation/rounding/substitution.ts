@@ -58,7 +58,7 @@ export const theorem72 = defineClaim({
       wilkinsonGrowth(12).map((a, i, j) => (i === j ? 0.7 : a)),
     );
     const cancelling = { format: H, A, b: vectorOf(12, (i) => 0.7 - i), upper: false };
-    return [triangular(arrowhead(48, 1), false), triangular(arrowhead(16, 1.875), false), cancelling];
+    return [triangular(arrowhead(48, 1), false), triangular(arrowhead(16, -1.875), false), cancelling];
   },
   measure({ format, A, b, upper }, x, ref) {
     const T = ref.triangle(A, { upper });
