@@ -59,6 +59,8 @@ export interface CrossOptions {
   readonly maxRank?: number;
   /** Gives up after this many residual rows in succession have vanished. Default: never. */
   readonly maxZeroRows?: number;
+  /** A residual row has vanished when it is at most this times the terms that formed it. Default: 2 u. */
+  readonly zeroThreshold?: number;
   /** Default: `largestOfLastColumn`. */
   readonly nextRow?: RowRule;
   /** The column of the pivot in a residual row. Default: that of its largest entry, (3.57). */
@@ -85,7 +87,7 @@ export function sumOfCrosses({ rows, cols }: Entries, crosses: readonly Cross[])
 /** Reads one row and one column of A for each cross, and rounds them to the format. */
 export function crossApproximation(A: Entries, fp: Arithmetic, options: CrossOptions = {}): CrossApproximation {
   const { epsilon = 0, contraction = 0, maxRank = Infinity, maxZeroRows = Infinity } = options;
-  const { nextRow = largestOfLastColumn, updateNorm = updateSquaredNorm } = options;
+  const { zeroThreshold = 2 * fp.u, nextRow = largestOfLastColumn, updateNorm = updateSquaredNorm } = options;
   const { pivotColumn = (row): number => largestAmong(range(row.length), (j) => Math.abs(row[j])) } = options;
   const unused = range(A.rows);
   const crosses: Cross[] = [];
@@ -103,13 +105,12 @@ export function crossApproximation(A: Entries, fp: Arithmetic, options: CrossOpt
     if (!unused.includes(row)) throw new RangeError(`row ${row} has been used, or is not one of the ${A.rows}`);
     unused.splice(unused.indexOf(row), 1);
     const residual = fp.roundArray(vectorOf(A.cols, (j) => A.get(row, j)));
-    // A residual row counts as zero when it is no larger than the rounding errors made in forming it.
     const scale = crosses.reduce((sum, { u }) => sum + Math.abs(u[row]), largestMagnitude(residual));
     for (const { u, v } of crosses) fp.axpy(residual, -u[row], v);
     for (const { col } of crosses) residual[col] = 0;
     const col = pivotColumn(residual);
     const pivot = residual[col];
-    if (Math.abs(pivot) <= 2 * fp.u * scale) {
+    if (Math.abs(pivot) <= zeroThreshold * scale) {
       zeroRows++;
       continue;
     }
