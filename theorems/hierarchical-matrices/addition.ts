@@ -7,6 +7,7 @@ import { truncationTo, truncationToRank } from '../../src/algorithms/lowrank/rec
 import { Matrix } from '../../src/matrix/matrix.js';
 import { range } from '../../src/matrix/vector.js';
 import { Real } from '../../src/reference/real.js';
+import { spectralNorm } from '../../src/reference/spectral-norm.js';
 import { svd } from '../../src/reference/svd.js';
 import { atMost, satisfied } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
@@ -14,7 +15,7 @@ import type { Machine } from '../../src/verify/machine.js';
 import { agrees, exactHMatrix, placeOf, ROUNDING, roundingAllowance, scaleOf, under } from './measures.js';
 import { AS_HODLR, drawOperand, drawShape, operand, relative, type Shape, shapeFor } from './operands.js';
 import { source } from './source.js';
-import { bestErrors, singularValuesOf, spectralNorm } from './spectra.js';
+import { bestErrors, singularValuesOf } from './spectra.js';
 
 interface SumCase {
   readonly A: Matrix;

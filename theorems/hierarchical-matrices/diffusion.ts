@@ -18,7 +18,7 @@ import { cg } from '../../src/algorithms/krylov/cg.js';
 import type { LinearMap } from '../../src/algorithms/krylov/gmres.js';
 import { truncationTo } from '../../src/algorithms/lowrank/recompression.js';
 import { Arithmetic } from '../../src/arithmetic/arithmetic.js';
-import type { Random } from '../../src/arithmetic/random.js';
+import { Random } from '../../src/arithmetic/random.js';
 import { roughDiffusion } from '../../src/generators/diffusion.js';
 import { normalVector } from '../../src/generators/random-matrices.js';
 import { Matrix } from '../../src/matrix/matrix.js';
@@ -30,7 +30,7 @@ import { relative } from './operands.js';
 import { source } from './source.js';
 
 const PROBLEM =
-  'The coefficient is rough in the upper half of the square, since the book shows its region in a figure only. We take η = 2 and leaves of at most 32.';
+  'The coefficient is rough in the upper half of the square, since the book shows its region in a figure only. We take leaves of at most 32. The book does not give η, and no one value that we tried matches all its tables: η = 30, which admits small clusters that touch, is nearer in errors and ranks, and η = 2 in iterations.';
 
 interface Problem {
   readonly n: number;
@@ -41,8 +41,8 @@ interface Problem {
 
 const fp64 = (): Arithmetic => new Arithmetic('fp64');
 
-/** The stiffness matrix in the order of its cluster tree. The supports of the hat functions are 2h wide. */
-function problemOf(random: Random, side: number, amplitude: number): Problem {
+/** The stiffness matrix in the order of its cluster tree. */
+function problemOf(random: Random, side: number, amplitude: number, eta = 30): Problem {
   const natural = roughDiffusion(random, side, amplitude);
   const { tree, order, points } = clusterPoints(gridPoints(side, 2), 32);
   const [n, position, diagonal] = [order.length, new Int32Array(order.length), new Float64Array(order.length)];
@@ -62,7 +62,7 @@ function problemOf(random: Random, side: number, amplitude: number): Problem {
     n,
     A,
     diagonal,
-    H: buildHMatrix(blockTree(tree, tree, boxAdmissibility(points, 2, 2 / side)), sparseSource(sparse)),
+    H: buildHMatrix(blockTree(tree, tree, boxAdmissibility(points, eta)), sparseSource(sparse)),
   };
 }
 
@@ -92,9 +92,9 @@ export const table41: Reproduction = {
   title: 'Accuracy and rank of the hierarchical inverse',
   source,
   where: 'Table 4.1',
-  setup: `a = 1 and ε = 1e-6. n runs from 576 to 1600, or to 14400 in the deep profile, where the book begins. ${PROBLEM}`,
+  setup: `a = 1, ε = 1e-6 and η = 30. n runs from 256 to 2304, or to 14400 in the deep profile, where the book begins. ${PROBLEM}`,
   run({ random, deep }) {
-    const rows = (deep ? [32, 64, 120] : [24, 32, 40]).map((side) => {
+    const rows = (deep ? [32, 64, 120] : [16, 32, 48]).map((side) => {
       const { n, A, H } = problemOf(random, side, 1);
       const inverse = hierarchicalInverse(H, algebraOf(1e-6));
       const [C, transposed] = products(inverse);
@@ -143,28 +143,35 @@ export const table49: Reproduction = {
   title: 'Backward error of the hierarchical Cholesky factorization',
   source,
   where: 'Table 4.9',
-  setup: `a = 1. n is 1024 and 4096, or 4096 and the published 38025 in the deep profile. ${PROBLEM}`,
+  setup: `a = 1. n is 2304 and 4096, or 4096 and the published 38025 in the deep profile. ${PROBLEM} The comparison is for η = 30; the last rows show η = 2.`,
   run({ random, deep }) {
-    const rows = (deep ? [64, 195] : [32, 64]).flatMap((side) => {
-      const { n, A, H } = problemOf(random, side, 1);
+    const trees = [...(deep ? [64, 195] : [48, 64]).map((side) => ({ side, eta: 30 })), { side: 32, eta: 2 }];
+    const rows = trees.flatMap(({ side, eta }) => {
+      const { n, A, H } = problemOf(random, side, 1, eta);
       return [1e-2, 1e-6].map((epsilon) => {
         const factor = hierarchicalCholesky(H, algebraOf(epsilon));
         const [R, transposed] = products(factor);
         const error = estimatedNorm(random, n, (x) => minus(A(x), transposed(R(x)))) / estimatedNorm(random, n, A);
-        return { n, epsilon, error, rank: largestRank(factor) };
+        return { n, eta, epsilon, error, rank: largestRank(factor) };
       });
     });
     return {
-      comparisons: rows.map(({ n, epsilon, error }) =>
-        withinFactor(
-          `‖A − L Lᵀ‖₂ / ‖A‖₂ at ε = ${showNumber(epsilon)}, n = ${n}`,
-          epsilon === 1e-2 ? 2.3e-3 : 2.8e-7,
-          error,
-          5,
+      comparisons: rows
+        .filter(({ eta }) => eta === 30)
+        .map(({ n, epsilon, error }) =>
+          withinFactor(
+            `‖A − L Lᵀ‖₂ / ‖A‖₂ at ε = ${showNumber(epsilon)}, n = ${n}`,
+            epsilon === 1e-2 ? 2.3e-3 : 2.8e-7,
+            error,
+            5,
+          ),
         ),
-      ),
       tables: [
-        { title: 'The factor', columns: ['n', 'ε', 'backward error', 'largest rank'], rows: rows.map(Object.values) },
+        {
+          title: 'The factor',
+          columns: ['n', 'η', 'ε', 'backward error', 'largest rank'],
+          rows: rows.map(Object.values),
+        },
       ],
     };
   },
@@ -175,19 +182,22 @@ export const table412: Reproduction = {
   title: 'CG with a coarse hierarchical Cholesky factor in single precision',
   source,
   where: 'Tables 4.12 to 4.14',
-  setup: `ε = 0.87, a random right-hand side, and a relative residual of 1e-6. n is 4096, or the published 38025 in the deep profile. ε κ(A) is far above 1, so Lemma 2.43 does not explain the success. ${PROBLEM}`,
+  setup: `ε = 0.87, a random right-hand side, and a relative residual of 1e-6. n is 4096, or the published 38025 in the deep profile. ε κ(A) is far above 1, so Lemma 2.43 does not explain the success. ${PROBLEM} The comparison is for η = 2.`,
   run({ random, deep }) {
+    const [side, seed] = [deep ? 195 : 64, random.uint32()];
     const rows = [1e2, 1e4, 1e6].map((a) => {
-      const { n, A, H, diagonal } = problemOf(random, deep ? 195 : 64, a);
-      const fp32 = new Arithmetic('fp32');
-      const R = hierarchicalCholesky(H.roundedTo(fp32), algebraOf(0.87, fp32));
-      const b = normalVector(random, n);
+      // The same random coefficient at each amplitude.
+      const [fine, coarse] = [2, 30].map((eta) => problemOf(new Random(seed), side, a, eta));
+      const [b, fp32] = [normalVector(random, fine.n), new Arithmetic('fp32')];
       const iterations = (precondition: LinearMap): number => {
-        const result = cg(A, b, fp64(), { tolerance: 1e-6, precondition });
+        const result = cg(fine.A, b, fp64(), { tolerance: 1e-6, precondition });
         return result.stop === 'converged' ? result.iterations : Infinity;
       };
-      const hierarchical = iterations((r) => hierarchicalCholeskySolve(R, Matrix.column(r), fp32).data);
-      return { a, hierarchical, diagonal: iterations((r) => r.map((entry, i) => entry / diagonal[i])) };
+      const [hierarchical, touching] = [fine, coarse].map(({ H }) => {
+        const R = hierarchicalCholesky(H.roundedTo(fp32), algebraOf(0.87, fp32));
+        return iterations((r) => hierarchicalCholeskySolve(R, Matrix.column(r), fp32).data);
+      });
+      return { a, hierarchical, touching, diagonal: iterations((r) => r.map((entry, i) => entry / fine.diagonal[i])) };
     });
     return {
       comparisons: rows.flatMap(({ a, hierarchical, diagonal }, k) => [
@@ -206,7 +216,9 @@ export const table412: Reproduction = {
           Infinity,
         ),
       ]),
-      tables: [{ title: 'Iterations', columns: ['a', 'hierarchical', 'diagonal'], rows: rows.map(Object.values) }],
+      tables: [
+        { title: 'Iterations', columns: ['a', 'η = 2', 'η = 30', 'diagonal scaling'], rows: rows.map(Object.values) },
+      ],
     };
   },
 };

@@ -60,12 +60,14 @@ export const table12: Reproduction = {
     };
     const comparisons = [0, 0, 0, 1, 3, 5, 9].map((published, p) => {
       const n = 2 ** (p + 1);
-      return withinDistance(
+      const comparison = withinDistance(
         `the largest rank for n = ${n}`,
         published,
         range(16, 1).filter((k) => pays(n, k)).length,
         0,
       );
+      const explanation = 'The table says "no" here, though its own count for k = 1 is 98, against 128.';
+      return n === 8 ? { ...comparison, explanation } : comparison;
     });
     return { comparisons };
   },

@@ -49,7 +49,7 @@ interface Inverses {
 }
 
 /** Ours, for Theorem 2.33. */
-const COST_CONSTANT = 4;
+const COST_CONSTANT = 8;
 
 function run({ A, shape, k, also }: InverseCase, machine: Machine, invert = hierarchicalInverse): Inverses {
   const blocks = [operand(A, shape, k)];
@@ -78,7 +78,7 @@ export const theorem233 = defineClaim<InverseCase, Inverses>({
     'For the count, every sum is cut to rank k. The SVDs of the small cores are not counted.',
     'Every leading principal submatrix that ends at the border of a leaf is nonsingular.',
   ],
-  repair: `The second hypothesis and the constant are ours. The untruncated inverse is checked for definite or diagonally dominant A, with δ scaled by κ₂(A)². ${ROUNDING}`,
+  repair: `The second hypothesis and the constant are ours; the largest that we measured is 4.3, at n = 512 with k = n_min = 1. The untruncated inverse is checked for definite or diagonally dominant A, with δ scaled by κ₂(A)². ${ROUNDING}`,
   editable: [],
   cases: 16,
   generate(draw) {

@@ -16,47 +16,26 @@ function isSmall({ rows, cols }: Enclosure): boolean {
   return Math.min(rows, cols) <= SMALL_ORDER;
 }
 
-function orthonormalized(W: Matrix): Matrix {
-  const scale = plainNorm(W.data) || 1;
-  return plainQr(
-    W.map((x) => x / scale),
-    false,
-  ).Q;
-}
-
-/** Orthonormal columns near the leading left singular vectors, by subspace iteration. */
-function leadingSubspace(M: Enclosure, width: number, steps: number): Matrix {
-  const A = M.approximate();
-  let Q = orthonormalized(A.times(normalMatrix(new Random(1), A.cols, width)));
-  for (let step = 0; step < steps; step++)
-    Q = orthonormalized(A.times(orthonormalized(Q.transpose().times(A).transpose())));
-  return Q;
-}
-
 /**
- * For W = Qᵀ M and any Q: σ_i(W) / ‖Q‖₂ ≤ σ_i(M) ≤ ‖Q‖₂ σ_i(W) + ‖M − Q W‖_F. The enclosures are always right, and
- * narrow if Q spans the range of M.
+ * In decreasing order. For a large matrix they are narrow up to rank 64: with Q near a basis of its range and W = Qᵀ M,
+ * σ_i(W) / ‖Q‖₂ ≤ σ_i(M) ≤ ‖Q‖₂ σ_i(W) + ‖M − Q W‖_F.
  */
-function projectedSingularValues(M: Enclosure, basis: Matrix): Real[] {
-  const Q = M.oracle.of(basis);
+export function singularValuesOf(M: Enclosure): Real[] {
+  if (isSmall(M)) return M.singularValues();
+  const sketch = M.approximate().times(normalMatrix(new Random(1), M.cols, 68));
+  const scale = plainNorm(sketch.data) || 1;
+  const Q = M.oracle.of(
+    plainQr(
+      sketch.map((x) => x / scale),
+      false,
+    ).Q,
+  );
   const normQ = Q.transpose().times(Q).minus(M.oracle.identity(Q.cols)).normF().plus(1);
   const W = Q.transpose().times(M);
   const rest = M.minus(Q.times(W)).normF();
   const leading = W.singularValues().map((s) => new Real(s.over(normQ).lower, s.times(normQ).plus(rest).upper));
   const trailing = new Real(real(0).lower, rest.upper);
   return range(Math.min(M.rows, M.cols)).map((i) => leading[i] ?? trailing);
-}
-
-/** In decreasing order. For a large matrix they are narrow up to rank 64. */
-export function singularValuesOf(M: Enclosure): Real[] {
-  return isSmall(M) ? M.singularValues() : projectedSingularValues(M, leadingSubspace(M, 68, 0));
-}
-
-/** ‖M‖₂. For a large matrix the enclosure is narrow only if a few singular values dominate. */
-export function spectralNorm(M: Enclosure): Real {
-  if (isSmall(M)) return M.norm2();
-  const [{ lower, upper }] = projectedSingularValues(M, leadingSubspace(M, 24, 2));
-  return new Real(lower, Real.min(new Real(upper), M.norm1().times(M.normInf()).sqrt(), M.normF()).upper);
 }
 
 /** The least errors at rank k, by Theorem 1.5. */

@@ -13,13 +13,14 @@ import { largestMagnitude } from '../../src/arithmetic/arithmetic.js';
 import { kernelMatrix } from '../../src/generators/kernel.js';
 import { Matrix } from '../../src/matrix/matrix.js';
 import { Real } from '../../src/reference/real.js';
+import { spectralNorm } from '../../src/reference/spectral-norm.js';
 import { assume, atMost, satisfied } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
 import { exactHMatrix, isSymmetric, ROUNDING, roundingAllowance, scaleOf } from './measures.js';
 import { AS_HODLR, drawOperand, drawShape, operand, type Shape, seriesOf, shapeFor } from './operands.js';
 import { source } from './source.js';
-import { leastEigenvalue, spectralNorm } from './spectra.js';
+import { leastEigenvalue } from './spectra.js';
 
 interface SymmetricCase {
   /** Only the upper triangles are read. */

@@ -13,6 +13,7 @@ import { normalVector } from '../../src/generators/random-matrices.js';
 import { Matrix } from '../../src/matrix/matrix.js';
 import { vectorOf } from '../../src/matrix/vector.js';
 import { Real } from '../../src/reference/real.js';
+import { spectralNorm } from '../../src/reference/spectral-norm.js';
 import { atMost, equal, satisfied } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
@@ -31,7 +32,7 @@ import {
   shapeFor,
 } from './operands.js';
 import { source } from './source.js';
-import { singularValuesOf, spectralNorm } from './spectra.js';
+import { singularValuesOf } from './spectra.js';
 import { depthOf } from './trees.js';
 
 interface ProductCase {
