@@ -1,6 +1,7 @@
 import type { Claim } from '../../../src/verify/claim.js';
 import { equation132, equation134 } from './butterfly.js';
-import { equation1511, theorem151, theorem152 } from './inference.js';
+import { theorem151, theorem152 } from './inference.js';
+import { equation1511 } from './inference-cost.js';
 import { theorem65 } from './rank-one.js';
 import { theorem141 } from './tensor-networks.js';
 

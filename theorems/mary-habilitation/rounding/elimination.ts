@@ -1,9 +1,7 @@
 /** The variants of LU factorization in chapter 7, and the cases that the claims about them share. */
 import { type LuFactors, lu } from '../../../src/algorithms/dense/lu.js';
-import { leftLooking, rightLooking, unblocked } from '../../../src/algorithms/dense/panel-factors.js';
-import { factorizeBy, uniformUpdater } from '../../../src/algorithms/dense/tensor-core-lu.js';
+import { doolittleLu, partitionedLu } from '../../../src/algorithms/dense/partitioned-lu.js';
 import { type Arithmetic, largestMagnitude } from '../../../src/arithmetic/arithmetic.js';
-import { BlockFma } from '../../../src/arithmetic/block-fma.js';
 import type { Draw } from '../../../src/generators/draw.js';
 import { drawSquare } from '../../../src/generators/families.js';
 import { normalVector } from '../../../src/generators/random-matrices.js';
@@ -16,12 +14,6 @@ import { assumeSquare } from '../../common/measures.js';
 /** Static pivoting factorizes A + diag(used − found). */
 export interface Factors extends LuFactors {
   readonly pivots?: { readonly found: Float64Array; readonly used: Float64Array };
-}
-
-/** Algorithm 7.1 with each sum of updates formed first, as it is displayed. */
-function leftLookingSummed(A: Matrix, fp: Arithmetic, width: number): Factors {
-  const unit = new BlockFma({ blockSize: A.rows, inner: fp, output: fp, order: 'products-first' });
-  return factorizeBy(leftLooking(width, unblocked(fp), { low: fp, output: fp, unit }), A);
 }
 
 /** Pivots below τ = √u max |a_ij| become τ. */
@@ -38,10 +30,10 @@ function staticPivoting(A: Matrix, fp: Arithmetic): Factors {
 export const VARIANTS = {
   'partial pivoting': (A, fp) => lu(A, fp),
   'static pivoting': staticPivoting,
-  Doolittle: (A, fp) => leftLookingSummed(A, fp, 1),
-  'right-looking': (A, fp, width) => factorizeBy(rightLooking(width, uniformUpdater(fp)), A),
-  'left-looking': (A, fp, width) => factorizeBy(leftLooking(width, unblocked(fp), uniformUpdater(fp)), A),
-  'left-looking, summed': leftLookingSummed,
+  Doolittle: doolittleLu,
+  'right-looking': (A, fp, width) => partitionedLu(A, fp, 'right-looking', width),
+  'left-looking': (A, fp, width) => partitionedLu(A, fp, 'left-looking', width),
+  'left-looking, summed': (A, fp, width) => partitionedLu(A, fp, 'left-looking, summed', width),
 } satisfies Record<string, (A: Matrix, fp: Arithmetic, width: number) => Factors>;
 export type Variant = keyof typeof VARIANTS;
 
