@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { lu } from '../../src/algorithms/dense/lu.js';
 import { expand, largestRank } from '../../src/algorithms/hierarchical/h-matrix.js';
 import { entryOfMatrix, productsOf } from '../../src/algorithms/hodlr/access.js';
-import { compressByQr, compressThroughQr } from '../../src/algorithms/hodlr/compression.js';
+import { compressThroughQr, pivotedQrTo } from '../../src/algorithms/hodlr/compression.js';
 import {
   hodlrFromDense,
   hodlrFromEntries,
@@ -13,6 +13,7 @@ import { solveLyapunov } from '../../src/algorithms/hodlr/lyapunov.js';
 import { exponential, inverse, power } from '../../src/algorithms/hodlr/matrix-functions.js';
 import { chooseFormat, roundScaledFactors, storeByLevel } from '../../src/algorithms/hodlr/mixed-precision.js';
 import { hodlrDiagonal, hodlrLowerTriangle, hodlrToSparse } from '../../src/algorithms/hodlr/operations.js';
+import { hodlrQr } from '../../src/algorithms/hodlr/qr.js';
 import { evenSplitting, squareSplitting, treeFromEnds } from '../../src/algorithms/hodlr/splitting.js';
 import { hodlrToolbox } from '../../src/algorithms/hodlr/toolbox.js';
 import { hssFromDense } from '../../src/algorithms/hss/construction.js';
@@ -106,6 +107,17 @@ test('ULV solves a system with a singular leading block, on which the HODLR solv
   expect(() => hodlrToolbox(1e-12, fp).solver(hodlrOf(A))).toThrow(Breakdown);
 });
 
+test.each([
+  ['a kernel matrix', kernel(50, 50)],
+  ['a singular leading block', Matrix.build(16, 16, (i, j) => Number(Math.abs(i - j) === 8))],
+])('HODLR QR of %s has an orthogonal Q and a triangular R', (_, A) => {
+  const factors = hodlrQr(hodlrOf(A), 1e-13, fp);
+  const [Y, T, R, I] = [expand(factors.Y), expand(factors.T), expand(factors.R), Matrix.identity(A.rows)];
+  const Q = I.plus(Y.times(T).times(Y.transpose()), fp, -1);
+  expect(error(Q.times(R.map((r, i, j) => (i > j ? 0 : r))), A)).toBeLessThan(1e-11);
+  expect(error(Q.transpose().times(Q), I)).toBeLessThan(1e-11);
+});
+
 test.each([1, 2, 3, 4])('the ULV pivots multiply to the determinant, seed %i', (seed) => {
   const random = new Random(seed);
   const A = Matrix.build(20 + seed, 20 + seed, (i, j) => (Math.abs(i - j) <= 1 ? random.normal() : 0));
@@ -155,10 +167,9 @@ test.each(['frobenius', 'spectral'] as const)('the compressions by QR meet a tol
   const A = randsvd(new Random(1), { rows: 70, cols: 60, kappa: 1e14 });
   const wanted = { epsilon: 1e-6, norm, relativeTo: 'itself' } as const;
   const size = (M) => new Oracle().of(M)[norm === 'spectral' ? 'norm2' : 'normF']().toNumber();
-  const [fast, byQr] = [compressThroughQr(A, wanted), compressByQr(A, wanted, fp)];
+  const [fast, byQr] = [compressThroughQr(A, wanted), pivotedQrTo(A, wanted, fp)];
   for (const block of [fast, byQr]) expect(size(block.toDense().plus(A, fp, -1))).toBeLessThan(1e-6 * size(A));
   expect(fast.rank).toBe(compress(A, wanted).rank);
-  expect(() => compressThroughQr(A, wanted, 10)).toThrow(/rank above 10/);
 });
 
 test('a power of two beside each block keeps fp16 factors in range', () => {

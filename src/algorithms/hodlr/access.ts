@@ -1,4 +1,5 @@
 /** Matrices that the constructors reach through entries or products, with no dense copy. */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { transposedView } from '../../arithmetic/operands.js';
 import { Random } from '../../arithmetic/random.js';
@@ -6,17 +7,9 @@ import { Matrix } from '../../matrix/matrix.js';
 import { type AnyMatrix, SparseMatrix } from '../../matrix/sparse.js';
 import { plainNorm, range } from '../../matrix/vector.js';
 import type { Cluster } from '../lowrank/cluster-tree.js';
+import type { MatrixFree } from '../lowrank/randomized.js';
 
 export type Entry = (i: number, j: number) => number;
-
-export interface Products {
-  readonly rows: number;
-  readonly cols: number;
-  /** A X. */
-  times(X: Matrix): Matrix;
-  /** Aᵀ X. */
-  transposedTimes(X: Matrix): Matrix;
-}
 
 /** How many diagonals below and above the main one may hold nonzeros. */
 export interface Bandwidths {
@@ -39,6 +32,11 @@ export function selection(all: readonly number[], chosen: readonly number[]): Ma
 
 export function rowsOf(X: Matrix, start: number, count: number): Matrix {
   return new Matrix(count, X.cols, X.data.slice(start * X.cols, (start + count) * X.cols));
+}
+
+/** The rows of X, cut into two consecutive parts of the given sizes, or into none. */
+export function cutRows(X: Matrix, sizes: readonly number[]): Matrix[] {
+  return sizes.map((size, k) => rowsOf(X, k * sizes[0], size));
 }
 
 export function stacked(parts: readonly Matrix[]): Matrix {
@@ -71,7 +69,7 @@ export function byColumns(X: Matrix, rows: number, apply: (x: Float64Array) => F
   return columns.transpose();
 }
 
-export function productsOf(A: AnyMatrix, fp: Arithmetic): Products {
+export function productsOf(A: AnyMatrix, fp: Arithmetic): MatrixFree {
   const { rows, cols } = A;
   if (!(A instanceof SparseMatrix)) {
     return { rows, cols, times: (X) => A.times(X, fp), transposedTimes: (X) => transposedTimes(A, X, fp) };
@@ -89,15 +87,20 @@ export function gaussian(random: Random, rows: number, cols: number, fp: Arithme
   return Matrix.build(rows, cols, () => random.normal()).roundedTo(fp);
 }
 
-/** ‖A‖₂ from below, by the power method on Aᵀ A from a fixed start. It ends when a step adds under `gain`. */
-export function estimateNorm(A: Products, fp: Arithmetic, gain = 0.01): number {
+/** ‖A‖₂ from below, by the power method on Aᵀ A. The start and the cost do not depend on the data. */
+export function estimateNorm(A: MatrixFree, fp: Arithmetic, steps = 5): number {
   const unit = (x: Matrix): Matrix => Matrix.column(fp.divided(x.data, plainNorm(x.data) || 1));
-  let [x, estimate] = [gaussian(new Random(0), A.cols, 1, fp), 0];
-  for (let step = 0; step < 300; step++) {
-    x = A.transposedTimes(unit(A.times(unit(x))));
-    const previous = estimate;
-    estimate = plainNorm(x.data);
-    if (!(estimate > (1 + gain) * previous)) break;
-  }
-  return estimate;
+  let x = gaussian(new Random(0), A.cols, 1, fp);
+  for (let step = 0; step < steps; step++) x = A.transposedTimes(unit(A.times(unit(x))));
+  return plainNorm(x.data);
+}
+
+/** The products of A B. */
+export function composed(A: MatrixFree, B: MatrixFree): MatrixFree {
+  return {
+    rows: A.rows,
+    cols: B.cols,
+    times: (X) => A.times(B.times(X)),
+    transposedTimes: (X) => B.transposedTimes(A.transposedTimes(X)),
+  };
 }

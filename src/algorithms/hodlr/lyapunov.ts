@@ -9,7 +9,7 @@ import { LowRank } from '../lowrank/low-rank.js';
 import { noTruncation } from '../lowrank/recompression.js';
 import { compress } from '../lowrank/truncation.js';
 import { beside, estimateNorm, transposedTimes } from './access.js';
-import { compressByQr, orthogonalized } from './compression.js';
+import { orthogonalized, pivotedQrTo } from './compression.js';
 import type { Toolbox } from './toolbox.js';
 
 const MOST_NEWTON_STEPS = 60;
@@ -50,7 +50,7 @@ export function solveLyapunov<T>(
   /** Adds what is new in W to the basis, and returns that and A times it. */
   const extend = (W: Matrix): Matrix[] => {
     const noise = { epsilon: 16 * fp.u, norm: 'frobenius', relativeTo: plainNorm(W.data) } as const;
-    const Q = compressByQr(orthogonalized(W, V, fp), noise, fp).X;
+    const Q = pivotedQrTo(orthogonalized(W, V, fp), noise, fp).X;
     const AQ = products.times(Q);
     [V, AV] = [beside(V, Q), beside(AV, AQ)];
     return [Q, AQ];

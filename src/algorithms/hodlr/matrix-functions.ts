@@ -29,7 +29,7 @@ function padeCoefficient(k: number): number {
 /** The [13/13] Padé approximant with scaling and squaring. */
 export function exponential<T>(A: T, toolbox: Toolbox<T>): T {
   const { sum, product, scaled } = toolbox;
-  const norm = estimateNorm(toolbox.products(A), toolbox.fp);
+  const norm = estimateNorm(toolbox.products(A), toolbox.fp, 20);
   if (!Number.isFinite(norm)) throw new InputError('The exponential needs a matrix of finite norm.');
   const squarings = Math.max(0, Math.ceil(Math.log2(norm / THETA)));
   const X = scaled(2 ** -squarings, A);

@@ -1,4 +1,5 @@
 /** What the hm-toolbox paper does with HODLR matrices beyond the arithmetic of all hierarchical matrices. */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { InputError } from '../../errors.js';
 import { Matrix } from '../../matrix/matrix.js';
@@ -14,16 +15,16 @@ import {
   zeroBlock,
 } from '../hierarchical/h-matrix.js';
 import { LowRank } from '../lowrank/low-rank.js';
+import type { MatrixFree } from '../lowrank/randomized.js';
 import { recompress } from '../lowrank/recompression.js';
 import type { Tolerance } from '../lowrank/truncation.js';
-import type { Products } from './access.js';
 import { entrywiseProduct, rowwiseKronecker } from './khatri-rao.js';
 
 export function mapLowRank(A: HMatrix, change: (block: LowRank, level: number) => LowRank): HMatrix {
   return mapLeaves(A, (block, { level }) => (block instanceof LowRank ? change(block, level) : block));
 }
 
-export function hodlrProducts(A: HMatrix, fp: Arithmetic): Products {
+export function hodlrProducts(A: HMatrix, fp: Arithmetic): MatrixFree {
   const { rows, cols } = A;
   return { rows, cols, times: (X) => timesDense(A, X, fp), transposedTimes: (X) => transposeTimesDense(A, X, fp) };
 }

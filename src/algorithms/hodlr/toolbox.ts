@@ -1,13 +1,15 @@
 /** The arithmetic of the hm-toolbox paper: every result is recompressed to ε times an estimate of its 2-norm. */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { type Algebra, add, multiply } from '../hierarchical/algebra.js';
 import { type HLuFactors, hierarchicalLu, hierarchicalLuSolve, permuteRows } from '../hierarchical/factorizations.js';
 import { type HMatrix, largestRank, Subdivided, storageOf, zeroBlock } from '../hierarchical/h-matrix.js';
 import { solveLeft } from '../hierarchical/triangular.js';
+import type { MatrixFree } from '../lowrank/randomized.js';
 import { noTruncation, truncationTo } from '../lowrank/recompression.js';
 import type { Tolerance } from '../lowrank/truncation.js';
-import { estimateNorm, type Products } from './access.js';
+import { composed, estimateNorm } from './access.js';
 import { hodlrHadamard, hodlrIdentity, hodlrProducts, hodlrScaled, recompressHodlr } from './operations.js';
 
 /** The operations of one format, so that matrix functions and equations are written once for HODLR and HSS. */
@@ -15,7 +17,7 @@ export interface Toolbox<T> {
   readonly fp: Arithmetic;
   rank(A: T): number;
   storage(A: T): number;
-  products(A: T): Products;
+  products(A: T): MatrixFree;
   /** On the tree of A. */
   identity(A: T): T;
   transpose(A: T): T;
@@ -31,13 +33,13 @@ export interface Toolbox<T> {
 }
 
 /** τ = ε ‖A‖₂ for the whole matrix, which can erase small blocks. */
-export function wholeMatrixTolerance(A: Products, epsilon: number, fp: Arithmetic): Tolerance {
+export function wholeMatrixTolerance(A: MatrixFree, epsilon: number, fp: Arithmetic): Tolerance {
   return { epsilon, norm: 'spectral', relativeTo: estimateNorm(A, fp) };
 }
 
 export function hodlrToolbox(epsilon: number, fp: Arithmetic): Toolbox<HMatrix> {
-  const products = (A: HMatrix): Products => hodlrProducts(A, fp);
-  const algebraFor = (A: Products): Algebra => ({
+  const products = (A: HMatrix): MatrixFree => hodlrProducts(A, fp);
+  const algebraFor = (A: MatrixFree): Algebra => ({
     fp,
     truncate: truncationTo(wholeMatrixTolerance(A, epsilon, fp), fp),
   });
@@ -53,16 +55,7 @@ export function hodlrToolbox(epsilon: number, fp: Arithmetic): Toolbox<HMatrix> 
     scaled: (alpha, A) => hodlrScaled(alpha, A, fp),
     compress,
     sum: (A, B) => compress(add(A, B, { fp, truncate: noTruncation })),
-    product(A, B) {
-      const [a, b] = [products(A), products(B)];
-      const AB: Products = {
-        rows: A.rows,
-        cols: B.cols,
-        times: (X) => a.times(b.times(X)),
-        transposedTimes: (X) => b.transposedTimes(a.transposedTimes(X)),
-      };
-      return multiply(A, B, algebraFor(AB), productShape(A, B));
-    },
+    product: (A, B) => multiply(A, B, algebraFor(composed(products(A), products(B))), productShape(A, B)),
     hadamard: (A, B) => compress(hodlrHadamard(A, B, fp)),
     solve(A, B) {
       // Both substitutions truncate right-hand sides, which have the scale of B.

@@ -5,6 +5,7 @@ import { range } from '../../matrix/vector.js';
 import {
   type Bandwidths,
   beside,
+  cutRows,
   type Entry,
   indicesOf,
   rowsOf,
@@ -16,7 +17,7 @@ import {
 import { halvesOf, type Splitting } from '../hodlr/splitting.js';
 import type { Cluster } from '../lowrank/cluster-tree.js';
 import type { LowRank } from '../lowrank/low-rank.js';
-import { antidiagonal, cutRows, diagonalTimes, type Hss, hssNode, hssRoot, pushedDown } from './hss-matrix.js';
+import { antidiagonal, diagonalTimes, type Hss, hssNode, hssRoot, pushedDown } from './hss-matrix.js';
 
 /** A node with the block row Uᵀ A(I, :), the block column Vᵀ A(:, J)ᵀ, and the nested basis V written out. */
 interface Compressed {

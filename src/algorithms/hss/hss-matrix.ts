@@ -1,8 +1,10 @@
 /** HSS matrices, after Massei, Robol and Kressner, "hm-toolbox: MATLAB software for HODLR and HSS matrices". */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { transposedView } from '../../arithmetic/operands.js';
 import { Matrix } from '../../matrix/matrix.js';
-import { type Products, rowsOf, stacked, transposedTimes } from '../hodlr/access.js';
+import { cutRows, rowsOf, stacked, transposedTimes } from '../hodlr/access.js';
+import type { MatrixFree } from '../lowrank/randomized.js';
 
 /**
  * A leaf is the dense block D, with the bases U and V. In any other node U and V are the translation operators of (3),
@@ -42,11 +44,6 @@ export function antidiagonal(S12: Matrix, S21: Matrix): Matrix {
 /** The block of D that couples child i with child j. */
 export function coreOf({ D, children }: Hss, i: number, j: number): Matrix {
   return D.block(i * children[0].U.cols, j * children[0].V.cols, children[i].U.cols, children[j].V.cols);
-}
-
-/** The rows of X, cut into consecutive parts of the given sizes. */
-export function cutRows(X: Matrix, sizes: readonly number[]): Matrix[] {
-  return sizes.map((size, k) => rowsOf(X, k * sizes[0], size));
 }
 
 /** diag(blocks) X. With no blocks, as at a leaf, it is X. */
@@ -113,7 +110,7 @@ export function hssTimes(A: Hss, X: Matrix, fp: Arithmetic): Matrix {
   return Y;
 }
 
-export function hssProducts(A: Hss, fp: Arithmetic): Products {
+export function hssProducts(A: Hss, fp: Arithmetic): MatrixFree {
   const transposed = hssTranspose(A);
   return {
     rows: A.rows,
@@ -124,7 +121,7 @@ export function hssProducts(A: Hss, fp: Arithmetic): Products {
 }
 
 /**
- * A + 𝐔 F 𝐕ᵀ for the node's own bases. Products and inverses arise with full matrices D in every node; this also moves
+ * A + 𝐔 F 𝐕ᵀ for the node's own bases. MatrixFree and inverses arise with full matrices D in every node; this also moves
  * their diagonal blocks down to the leaves, which restores the HSS form.
  */
 export function pushedDown(A: Hss, fp: Arithmetic, F: Matrix = new Matrix(A.U.cols, A.V.cols)): Hss {

@@ -3,9 +3,9 @@ import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { InputError } from '../../errors.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { range } from '../../matrix/vector.js';
-import { beside, stacked, transposedTimes } from '../hodlr/access.js';
+import { beside, cutRows, stacked, transposedTimes } from '../hodlr/access.js';
 import { entrywiseProduct, kronecker, rowwiseKronecker } from '../hodlr/khatri-rao.js';
-import { antidiagonal, coreOf, cutRows, diagonalTimes, type Hss, hssNode, pushedDown } from './hss-matrix.js';
+import { antidiagonal, coreOf, diagonalTimes, type Hss, hssNode, pushedDown } from './hss-matrix.js';
 
 function requireMatch(A: Hss, B: Hss, sizesAgree: boolean = A.rows === B.rows && A.cols === B.cols): void {
   if (!sizesAgree || A.children.length !== B.children.length) {

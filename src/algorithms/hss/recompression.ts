@@ -2,9 +2,9 @@
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { householderQr, thinQ } from '../dense/qr.js';
-import { beside } from '../hodlr/access.js';
+import { beside, cutRows } from '../hodlr/access.js';
 import { type Tolerance, truncatedSvd } from '../lowrank/truncation.js';
-import { cutRows, diagonalTimes, type Hss, hssNode, hssTranspose } from './hss-matrix.js';
+import { diagonalTimes, type Hss, hssNode, hssTranspose } from './hss-matrix.js';
 
 /** The node with orthonormal row bases, and the R that its parent must take up. */
 function orthonormalized(A: Hss, fp: Arithmetic): { node: Hss; R: Matrix } {

@@ -2,25 +2,26 @@
  * HSS matrices from entries and products with random vectors (Martinsson, "A fast randomized algorithm for computing a
  * hierarchically semiseparable representation of a matrix"). With O(k) vectors it reads O(k n) entries.
  */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import type { Random } from '../../arithmetic/random.js';
 import { Breakdown } from '../../errors.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { plainNorm, range } from '../../matrix/vector.js';
-import { householderQr } from '../dense/qr.js';
 import {
   beside,
   type Entry,
   estimateNorm,
   gaussian,
   indicesOf,
-  type Products,
   rowsOf,
   stacked,
   submatrix,
   transposedTimes,
 } from '../hodlr/access.js';
 import { halvesOf, type Splitting } from '../hodlr/splitting.js';
+import type { MatrixFree } from '../lowrank/randomized.js';
+import { interpolativeDecomposition } from '../lowrank/randomized.js';
 import { antidiagonal, type Hss, hssNode, hssRank, hssTimes } from './hss-matrix.js';
 
 export interface SamplingOptions {
@@ -44,14 +45,7 @@ interface Side {
 
 /** The interpolative decomposition samples ≈ basis · samples[skeleton, :], with a Frobenius error of `limit`. */
 function interpolate({ indices, samples, vectors }: Side, limit: number, fp: Arithmetic): Side & { basis: Matrix } {
-  const isDone = (norms: Float64Array): boolean => plainNorm(norms) <= limit;
-  const { R, perm } = householderQr(samples.transpose(), fp, { pivoting: true, isDone });
-  const rank = R.rows;
-  const weights = R.block(0, rank, rank, R.cols - rank);
-  fp.solveTriangular(R.window(0, 0, rank, rank), weights, { upper: true });
-  const places = range(perm.length).sort((a, b) => perm[a] - perm[b]);
-  const basis = stacked([Matrix.identity(rank), weights.transpose()]).pickRows(places);
-  const skeleton = perm.slice(0, rank);
+  const { rows: skeleton, Z: basis } = interpolativeDecomposition(samples, fp, limit);
   return {
     basis,
     indices: skeleton.map((k) => indices[k]),
@@ -93,7 +87,7 @@ function fromSamples(entry: Entry, whole: Splitting, sides: readonly Side[], tau
  * ‖(A − Ã) ω‖ ≤ ε ‖A‖₂ for each of that many fresh vectors ω. The first candidate is the block diagonal.
  */
 export function hssFromSamples(
-  A: Products,
+  A: MatrixFree,
   entry: Entry,
   splitting: Splitting,
   { epsilon, random, probes = 10 }: SamplingOptions,

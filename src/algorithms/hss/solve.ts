@@ -1,8 +1,8 @@
 /** Solves, inverses and determinants from the factors of an HSS matrix. */
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { Matrix } from '../../matrix/matrix.js';
-import { rowsOf, stacked, transposedTimes } from '../hodlr/access.js';
-import { cutRows, type Hss, hssNode, pushedDown } from './hss-matrix.js';
+import { cutRows, rowsOf, stacked, transposedTimes } from '../hodlr/access.js';
+import { type Hss, hssNode, pushedDown } from './hss-matrix.js';
 import type { HssFactors } from './ulv.js';
 
 /** A node passes up its reduced right-hand sides, stacked on the part of Vᵀ x that is already known. */

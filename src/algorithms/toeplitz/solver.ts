@@ -1,14 +1,16 @@
 /** The superfast Toeplitz solver of section 5.1 of the hm-toolbox paper, after Xia, Xi and Gu. */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { vectorOf } from '../../matrix/vector.js';
-import { byColumns, type Entry, type Products } from '../hodlr/access.js';
+import { byColumns, type Entry } from '../hodlr/access.js';
 import { squareSplitting } from '../hodlr/splitting.js';
 import { hssRank } from '../hss/hss-matrix.js';
 import { hssFromSamples, type SamplingOptions } from '../hss/sampling.js';
 import { hssSolve } from '../hss/solve.js';
 import { ulv } from '../hss/ulv.js';
 import { binaryTree, type Cluster } from '../lowrank/cluster-tree.js';
+import type { MatrixFree } from '../lowrank/randomized.js';
 import {
   type ComplexVector,
   complexOf,
@@ -83,7 +85,7 @@ export function solveToeplitz(
   const n = b.length;
   const { left, right, leftInverse, rightInverse } = transforms(n, fp);
   const [T, transposed] = [toeplitzTransform(t, n, n, fp), toeplitzTransform((d) => t(-d), n, n, fp)];
-  const C: Products = {
+  const C: MatrixFree = {
     rows: 2 * n,
     cols: 2 * n,
     times: (X) => byColumns(X, 2 * n, (x) => interleaved(left(T(rightInverse(separated(x)))))),

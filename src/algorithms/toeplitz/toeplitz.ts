@@ -1,9 +1,11 @@
 /** Real Toeplitz matrices: their fast product and their displacement generators. */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { vectorOf } from '../../matrix/vector.js';
-import { byColumns, type Products } from '../hodlr/access.js';
+import { byColumns } from '../hodlr/access.js';
 import { LowRank } from '../lowrank/low-rank.js';
+import type { MatrixFree } from '../lowrank/randomized.js';
 import { complexOf, convolution, type Transform } from './fourier.js';
 
 /** Entry (i, j) is t(j − i). */
@@ -15,7 +17,7 @@ export function toeplitzTransform(t: Diagonals, rows: number, cols: number, fp: 
   return convolution(complexOf(c), rows, cols, fp);
 }
 
-export function toeplitzProducts(t: Diagonals, rows: number, cols: number, fp: Arithmetic): Products {
+export function toeplitzProducts(t: Diagonals, rows: number, cols: number, fp: Arithmetic): MatrixFree {
   const [T, transposed] = [toeplitzTransform(t, rows, cols, fp), toeplitzTransform((d) => t(-d), cols, rows, fp)];
   return {
     rows,
