@@ -4,6 +4,7 @@ import { Matrix } from '../../src/matrix/matrix.js';
 import { plainNorm, range, vectorOf } from '../../src/matrix/vector.js';
 import type { Enclosure } from '../../src/reference/enclosure.js';
 import type { Oracle } from '../../src/reference/oracle.js';
+import type { Chart } from '../../src/verify/reproduction.js';
 import { exactBlock } from './measures.js';
 
 /** The block order for a user's matrix: about 3 √n. */
@@ -27,4 +28,32 @@ export function backwardErrorOfSolve(A: Matrix, solve: (v: Float64Array) => Floa
   const v = times(vectorOf(A.rows, () => 1));
   const x = solve(v);
   return plainNorm(times(x).map((entry, i) => entry - v[i])) / (plainNorm(A.data) * plainNorm(x) + plainNorm(v));
+}
+
+/** Runs of one strategy at several thresholds. */
+export type Tradeoff = readonly (readonly [cost: number, error: number])[];
+
+/**
+ * How many times more `dear` costs than `cheap` at equal error. Both curves are interpolated on logarithmic scales, at
+ * the middle of the errors that they have in common.
+ */
+export function costRatioAtEqualError(dear: Tradeoff, cheap: Tradeoff): number {
+  const curves = [dear, cheap].map((runs) => runs.map((run) => run.map(Math.log)).sort((a, b) => a[1] - b[1]));
+  const error =
+    (Math.max(...curves.map((curve) => curve[0][1])) + Math.min(...curves.map((curve) => curve[curve.length - 1][1]))) /
+    2;
+  const [first, second] = curves.map((curve) => {
+    const k = Math.max(
+      1,
+      curve.findIndex((run) => run[1] >= error),
+    );
+    const [[cost0, error0], [cost1, error1]] = [curve[k - 1], curve[k]];
+    return cost0 + ((cost1 - cost0) * (error - error0)) / (error1 - error0);
+  });
+  return Math.exp(first - second);
+}
+
+export function tradeoffChart(title: string, cost: string, curves: Readonly<Record<string, Tradeoff>>): Chart {
+  const series = Object.entries(curves).map(([name, points]) => ({ name, points }));
+  return { title, x: { label: cost }, y: { label: 'backward error' }, series };
 }

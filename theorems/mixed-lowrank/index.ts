@@ -7,6 +7,8 @@ import { equation422 } from './relaxed-pairs.js';
 import { theorem43, theorem44 } from './solve-bounds.js';
 import { equation220, lemma21, theorem22 } from './svd-bounds.js';
 
+export { reproductions } from './reproductions.js';
+
 export const claims: Claim[] = [
   lemma21,
   equation218,
