@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { lu } from '../../src/algorithms/dense/lu.js';
+import { largestIntermediate, lu } from '../../src/algorithms/dense/lu.js';
 import { gmres } from '../../src/algorithms/krylov/gmres.js';
 import { refine } from '../../src/algorithms/refinement/refine.js';
 import { directSolver, firstIterate, luPreconditioner } from '../../src/algorithms/refinement/solvers.js';
@@ -44,6 +44,17 @@ test('running out of steps is not convergence', () => {
   const finished = refine(A, b, { ...options, maxSteps: 60 });
   expect(finished.stop).toBe('converged');
   expect(Math.abs(finished.x[0] + 1) + Math.abs(finished.x[1] - 1)).toBeLessThan(1e-15);
+});
+
+test('threshold pivoting keeps a large enough diagonal entry', () => {
+  const A = new Matrix(2, 2, Float64Array.of(1, 1, 4, 1));
+  expect([1, 0.26, 0.25].map((threshold) => lu(A, fp64, { threshold }).perm[0])).toEqual([1, 1, 0]);
+});
+
+test('growth is seen in a Schur complement, though not in U', () => {
+  const A = new Matrix(3, 3, Float64Array.of(1, 0, 1, 0, 1, 1, -1, 1, 1));
+  const factors = lu(A, fp64);
+  expect([Math.max(...factors.U.data), largestIntermediate(A, factors, fp64)]).toEqual([1, 2]);
 });
 
 test('a zero pivot is a breakdown, unless it is replaced', () => {

@@ -12,7 +12,7 @@ export class MeasuredSystem {
   readonly normB: Real;
   /** The most nonzeros in a row of [A b]. */
   readonly p: number;
-  private readonly known: { x?: Enclosure; kappa?: Real; skeel?: Enclosure } = {};
+  private readonly known: { x?: Enclosure; skeel?: Enclosure; normOfX?: Real; normOfInverse?: Real; cond?: Real } = {};
   private readonly residuals = new WeakMap<Measurable, Enclosure>();
 
   constructor(
@@ -31,12 +31,27 @@ export class MeasuredSystem {
     return this.known.x;
   }
 
-  get kappa(): Real {
-    this.known.kappa ??= this.A.condition();
-    return this.known.kappa;
+  get normOfX(): Real {
+    this.known.normOfX ??= this.x.normInf();
+    return this.known.normOfX;
   }
 
-  /** |A⁻¹| |A|, whose norm is cond(A). */
+  get normOfInverse(): Real {
+    this.known.normOfInverse ??= this.A.inverse().normInf();
+    return this.known.normOfInverse;
+  }
+
+  get kappa(): Real {
+    return this.normA.times(this.normOfInverse);
+  }
+
+  /** cond(A) = ‖|A⁻¹| |A|‖. */
+  get cond(): Real {
+    this.known.cond ??= this.skeel.normInf();
+    return this.known.cond;
+  }
+
+  /** |A⁻¹| |A|. */
   get skeel(): Enclosure {
     this.known.skeel ??= this.A.inverse().abs().times(this.A.abs());
     return this.known.skeel;
@@ -44,7 +59,7 @@ export class MeasuredSystem {
 
   /** cond(A, x) = ‖|A⁻¹| |A| |x|‖ / ‖x‖. */
   condAtSolution(): Real {
-    return this.skeel.times(this.x.abs()).normInf().over(this.x.normInf());
+    return this.skeel.times(this.x.abs()).normInf().over(this.normOfX);
   }
 
   /** b − A y. */
@@ -61,7 +76,7 @@ export class MeasuredSystem {
 
   /** ‖x − y‖ / ‖x‖. */
   forwardError(y: Measurable): Real {
-    return relative(this.x.minus(y).normInf(), this.x.normInf());
+    return relative(this.x.minus(y).normInf(), this.normOfX);
   }
 
   /** ‖b − A y‖ / (‖A‖ ‖y‖ + ‖b‖). */

@@ -30,7 +30,7 @@ export type StepChecks = (
 ) => Check[];
 
 /** (1 + u_s) γ_p^r. */
-function residualRoundoff({ p }: MeasuredSystem, { us, ur }: StepRoundoffs): Real {
+export function residualRoundoff({ p }: MeasuredSystem, { us, ur }: StepRoundoffs): Real {
   return gamma(p, ur).times(us.plus(1));
 }
 
@@ -48,6 +48,29 @@ export function correctionBackwardError({ A, normA, ref }: MeasuredSystem, { r, 
   return A.times(d).minus(r).normInf().over(scale);
 }
 
+/** The least ω for which u_s G_i = ω |A| meets (2.5). */
+export function correctionComponentwiseError({ A, ref }: MeasuredSystem, { r, d }: TracedStep): Real {
+  return A.times(d)
+    .minus(r)
+    .largestRatioTo(A.abs().times(ref.of(d).abs()));
+}
+
+/** The terms of φ_i in (3.9). `viaMu` is 2 u_s κ(A) μ_i, `viaCond` is 2 u_s cond(A), and `solver` is u_s ‖E_i‖. */
+export function forwardRate(
+  system: MeasuredSystem,
+  step: TracedStep,
+  us: Real,
+): Record<'viaMu' | 'viaCond' | 'solver' | 'phi', Real> {
+  const error = system.x.minus(step.x).normInf();
+  const viaCond = system.cond.times(2, us);
+  // μ_i is undefined at the exact solution.
+  const viaMu = error.lower.gt(0)
+    ? system.normOfInverse.times(2, us, system.residual(step.x).normInf()).over(error)
+    : viaCond;
+  const solver = correctionError(system, step);
+  return { viaMu, viaCond, solver, phi: Real.min(viaMu, viaCond).plus(solver) };
+}
+
 /** (3.3): the error of the computed residual, entry by entry. */
 export const computedResidualChecks: StepChecks = (ref, A, b, steps, roundoffs) => {
   const system = new MeasuredSystem(ref, A, b);
@@ -62,8 +85,7 @@ export const computedResidualChecks: StepChecks = (ref, A, b, steps, roundoffs) 
 /** Theorem 3.2: the forward error after each step whose correction has a relative error below 1. */
 export const forwardStepChecks: StepChecks = (ref, A, b, steps, roundoffs) => {
   const system = new MeasuredSystem(ref, A, b);
-  const { x, skeel } = system;
-  const [cond, normOfInverse, normOfX] = [skeel, system.A.inverse(), x].map((M) => M.normInf());
+  const { x, skeel, cond, normOfInverse, normOfX } = system;
   const rounding = residualRoundoff(system, roundoffs).times(2);
   return steps.flatMap((step, i) => {
     const e = correctionError(system, step);

@@ -2,7 +2,7 @@
 import { type Arithmetic, largestMagnitude } from '../../arithmetic/arithmetic.js';
 import { binadeOf } from '../../arithmetic/bits.js';
 import type { Operator } from '../../arithmetic/operands.js';
-import { hold, type Precision } from '../../arithmetic/precision.js';
+import { type HeldVector, hold, type Precision } from '../../arithmetic/precision.js';
 import { allFinite } from '../../matrix/vector.js';
 
 export interface Correction {
@@ -47,12 +47,19 @@ export const whenNothingChanges: StoppingRule = (steps) => {
   return next.every((entry, i) => entry === x[i]) ? 'stagnated' : undefined;
 };
 
+/** Converged once an iterate passes a test, such as one on its backward error or, in experiments, its true error. */
+export function whenIterate(passes: (x: Float64Array) => boolean): StoppingRule {
+  return (steps, u) => (passes(steps[steps.length - 1].next) ? 'converged' : whenNothingChanges(steps, u));
+}
+
 export interface RefinementOptions {
   readonly solver: CorrectionSolver;
   /** u. A and b are already stored in it. */
   readonly working: Arithmetic;
   /** u_r. */
   readonly residual: Precision;
+  /** b − A x, where the caller has a product of its own. Default: the product in `residual`. */
+  residualOf?(x: Float64Array): HeldVector;
   /** Default: zero, which also replaces one that is not finite. */
   readonly x0?: Float64Array;
   /** Default: 30. */
@@ -76,7 +83,7 @@ export function refine(A: Operator, b: Float64Array, options: RefinementOptions)
   let x = x0;
   const ended = (stop: RefinementStop): RefinementResult => ({ x, x0, steps, stop });
   while (steps.length < maxSteps) {
-    const held = hold(residual, b).plusProduct(A, hold(residual, x), -1);
+    const held = options.residualOf?.(x) ?? hold(residual, b).plusProduct(A, hold(residual, x), -1);
     const size = largestMagnitude(held.approximate());
     if (size === 0) return ended('converged');
     // Scaling by a power of two keeps a small residual inside a narrow format, and adds no rounding.

@@ -26,6 +26,16 @@ export function firstIterate(preconditioner: Preconditioner, b: Float64Array, fp
   return d.map((entry) => entry * theta);
 }
 
+/** v ↦ M⁻¹ A v, with A, v and every operation in one precision. */
+export function preconditionedProduct(
+  A: AnyMatrix,
+  preconditioner: Preconditioner,
+  precision: Precision,
+): (v: Float64Array) => HeldVector {
+  const copyOfA = precision instanceof Arithmetic ? A.roundedTo(precision) : A;
+  return (v) => preconditioner(hold(precision, v).multipliedBy(copyOfA));
+}
+
 export interface GmresSolverOptions extends GmresOptions {
   /** u, to which the residual is rounded. */
   readonly working: Arithmetic;
@@ -48,9 +58,8 @@ export interface GmresSolver extends CorrectionSolver {
 /** Left-preconditioned GMRES, as in Algorithm 3.1 of Amestoy et al., "Five-Precision GMRES-Based Iterative Refinement". */
 export function gmresSolver(A: AnyMatrix, preconditioner: Preconditioner, options: GmresSolverOptions): GmresSolver {
   const { working, krylov, products } = options;
-  const copyOfA = products instanceof Arithmetic ? A.roundedTo(products) : A;
-  const apply = (v: Float64Array): Float64Array =>
-    preconditioner(hold(products, v).multipliedBy(copyOfA)).roundTo(krylov);
+  const product = preconditionedProduct(A, preconditioner, products);
+  const apply = (v: Float64Array): Float64Array => product(v).roundTo(krylov);
   return {
     input: working,
     solve(r) {
