@@ -1,7 +1,13 @@
 /** Linear systems, and refinement on LU factors, for the claims of all the refinement papers. */
-import { type LuFactors, lu } from '../../src/algorithms/dense/lu.js';
+import { type LuFactors, type LuOptions, lu } from '../../src/algorithms/dense/lu.js';
 import { toleranceNear } from '../../src/algorithms/refinement/limits.js';
-import { type RefinementResult, refine, whenNothingChanges } from '../../src/algorithms/refinement/refine.js';
+import {
+  type CorrectionSolver,
+  type RefinementResult,
+  refine,
+  type StoppingRule,
+  whenNothingChanges,
+} from '../../src/algorithms/refinement/refine.js';
 import {
   directSolver,
   firstIterate,
@@ -10,9 +16,9 @@ import {
   luPreconditioner,
 } from '../../src/algorithms/refinement/solvers.js';
 import { unitRoundoff } from '../../src/arithmetic/format.js';
-import type { Random } from '../../src/arithmetic/random.js';
+import { Random } from '../../src/arithmetic/random.js';
 import type { Draw } from '../../src/generators/draw.js';
-import { normalVector, randsvd } from '../../src/generators/random-matrices.js';
+import { normalVector, type RandsvdMode, randsvd } from '../../src/generators/random-matrices.js';
 import type { Matrix } from '../../src/matrix/matrix.js';
 import type { Enclosure } from '../../src/reference/enclosure.js';
 import type { Oracle } from '../../src/reference/oracle.js';
@@ -45,6 +51,17 @@ export function drawSystem(draw: Draw, precisions: Precisions, maxOrder: number,
     draw.pick([2, 3]),
     draw.random(),
   ];
+  return { ...precisions, A: randsvd(random, { rows, kappa, mode }), b: normalVector(random, rows) };
+}
+
+/** A system that is the same in every run; by default with one small singular value. */
+export function seededSystem<P extends Precisions>(
+  precisions: P,
+  rows: number,
+  kappa: number,
+  mode: RandsvdMode = 2,
+): SystemCase & P {
+  const random = new Random(1);
   return { ...precisions, A: randsvd(random, { rows, kappa, mode }), b: normalVector(random, rows) };
 }
 
@@ -82,17 +99,30 @@ export function gmresOnFactors(
   });
 }
 
-export function refineOnLu(input: SystemCase, machine: Machine, maxSteps: number): Refined {
+/** Departures from the plain run, for experiments and mutants. */
+export interface Variation extends LuOptions {
+  /** Replaces the correction solver. */
+  solver?(usual: CorrectionSolver, factors: LuFactors): CorrectionSolver;
+  /** τ. Default: near u_g. */
+  readonly tolerance?: number;
+  /** Default: `whenNothingChanges`. */
+  readonly stopping?: StoppingRule;
+}
+
+export function refineOnLu(input: SystemCase, machine: Machine, maxSteps: number, variation: Variation = {}): Refined {
   const { A, b } = input;
   const low = machine.arithmetic('u_f', input.uf);
-  const factors = lu(A, low);
+  const factors = lu(A, low, variation);
+  const solver = input.ug
+    ? gmresOnFactors(input, factors, machine, variation.tolerance)
+    : directSolver(luPreconditioner(factors), low);
   const refined = refine(A, b, {
-    solver: input.ug ? gmresOnFactors(input, factors, machine) : directSolver(luPreconditioner(factors), low),
+    solver: variation.solver?.(solver, factors) ?? solver,
     working: machine.arithmetic('u', input.u),
     residual: machine.precision('u_r', input.ur),
     x0: firstIterate(luPreconditioner(factors), b, low),
     maxSteps,
-    stopping: whenNothingChanges,
+    stopping: variation.stopping ?? whenNothingChanges,
   });
   return { ...refined, factors };
 }

@@ -3,12 +3,8 @@ import { Matrix } from '../../src/matrix/matrix.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import { nextLowerFormat } from '../../src/verify/mutants.js';
 import { backwardStepChecks, computedResidualChecks, forwardStepChecks } from '../../src/verify/refinement-steps.js';
-import type { SystemCase } from '../common/refinement.js';
 import { source } from './source.js';
-import { HSD, refinements, roundoffsOf } from './traces.js';
-
-/** The solution 1 / (1 − u) lies just above a midpoint of the working precision. */
-const solutionAtMidpoint = (): SystemCase[] => [{ ...HSD, A: Matrix.column([1 - 2 ** -24]), b: Float64Array.of(1) }];
+import { HSD, refinements, roundoffsOf, solutionAtMidpoint } from './traces.js';
 
 export const equation33 = defineClaim({
   id: 'ir3/eq-3.3',

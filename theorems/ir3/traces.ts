@@ -1,7 +1,9 @@
 /** Runs of refinement in three precisions, which most claims of the paper examine. */
 import { unitRoundoff } from '../../src/arithmetic/format.js';
+import { Matrix } from '../../src/matrix/matrix.js';
 import { roundoffOf } from '../../src/reference/real.js';
 import type { Experiment } from '../../src/verify/claim.js';
+import type { Machine } from '../../src/verify/machine.js';
 import type { StepRoundoffs } from '../../src/verify/refinement-steps.js';
 import { B, D, H, Q, S, UNBOUNDED_EXPONENT } from '../common/formats.js';
 import {
@@ -32,6 +34,22 @@ const TRIPLES = [HSD, HSS, HDQ, SDQ, SDD, BSD, withGmres(HSD), withGmres(SDQ)];
 /** u_s is u_f for LU-IR, and u for GMRES-IR. */
 export function roundoffsOf({ uf, u, ur, ug }: Precisions): StepRoundoffs {
   return { u: roundoffOf(u), us: roundoffOf(ug ? u : uf), ur: roundoffOf(ur) };
+}
+
+/** The solution 1 / (1 − u) lies just above a midpoint of the working precision. */
+export function solutionAtMidpoint(): SystemCase[] {
+  return [{ ...HSD, A: Matrix.column([1 - 2 ** -24]), b: Float64Array.of(1) }];
+}
+
+/** Refinement with a solver that returns `factor` times the usual correction. */
+export function withScaledCorrections(factor: number): (input: SystemCase, machine: Machine) => Refined {
+  return (input, machine) =>
+    refineOnLu(input, machine, 6, {
+      solver: (usual) => ({
+        input: usual.input,
+        solve: (r) => ({ d: usual.solve(r).d.map((d) => d * factor), iterations: 0 }),
+      }),
+    });
 }
 
 /** At most `maxSteps` steps, on systems with κ₂(A) u_s up to `reach`. */
