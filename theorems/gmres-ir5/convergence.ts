@@ -1,104 +1,161 @@
-/** Section 3: what GMRES delivers in one step, and when refinement converges. */
-import { lu } from '../../src/algorithms/dense/lu.js';
-import { unitRoundoff } from '../../src/arithmetic/format.js';
-import { range } from '../../src/matrix/vector.js';
-import { Real, roundoffOf } from '../../src/reference/real.js';
+/** Section 3.3: when GMRES-IR in five precisions converges. */
+import { gmresIrLimits } from '../../src/algorithms/refinement/limits.js';
+import { roundoffOf } from '../../src/reference/real.js';
 import { assume, atMost } from '../../src/verify/checks.js';
-import { defineClaim, type Experiment } from '../../src/verify/claim.js';
-import { nextLowerFormat } from '../../src/verify/mutants.js';
-import { UNBOUNDED_EXPONENT } from '../common/formats.js';
-import { drawSystem, gmresOnFactors, labelOf, preconditioned, refineOnLu, systemsOf } from '../common/refinement.js';
+import { defineClaim } from '../../src/verify/claim.js';
+import type { Machine } from '../../src/verify/machine.js';
+import { MeasuredSystem } from '../../src/verify/measured-system.js';
+import { nextLowerFormat, runsIn } from '../../src/verify/mutants.js';
+import {
+  backwardLimitReached,
+  CONVERGENCE_READING,
+  forwardLimitReached,
+  GATE,
+  gmresIrConverges,
+  nearlySingularFactors,
+  SMALL_GROWTH,
+  STEP_CAP,
+  solverRoundoff,
+} from '../common/convergence.js';
+import { D } from '../common/formats.js';
+import { gmresOnFactors, type Refined, refineOnLu } from '../common/refinement.js';
+import { CORRECTION_HYPOTHESES, solveForCorrection } from './corrections.js';
+import { leastOver } from './iterates.js';
+import { withSuccessCurves } from './success.js';
 import {
   fixedSystem,
-  largestKappa,
-  solverRoundoff,
+  roundoffsOf,
+  SOUND_FACTORS,
+  SOUND_FACTORS_REPAIR,
   source,
-  VARIANTS,
+  systems,
   type VariantCase,
   variantOf,
+  withSoundFactors,
 } from './variants.js';
 
-const systems: Omit<Experiment<VariantCase, never>, 'run'> = {
-  generate(draw) {
-    const variant = draw.pick(VARIANTS);
-    return { ...drawSystem(draw, variant, 20, largestKappa(variant)), ...variant };
-  },
-  fromMatrix: (A, random) => systemsOf(A, random, ['BSD', 'HSD', 'HDD', 'SDQ'].map(variantOf)) as VariantCase[],
-  matrixTreatment: UNBOUNDED_EXPONENT,
-  plot: { axis: 'order n', x: ({ A }) => A.rows, series: ({ ug }) => `u_g = 2^${Math.log2(unitRoundoff(ug))}` },
-};
+const refineToLimit = (input: VariantCase, machine: Machine): Refined => refineOnLu(input, machine, STEP_CAP);
 
-export const equation317 = defineClaim({
-  id: 'gmres-ir5/eq-3.17',
-  title: 'GMRES solves the preconditioned system with a backward error of order u_g + u_p κ(A)',
-  kind: 'order',
-  calibration: 'C = 10, where the paper has a multiple of n³.',
-  source,
-  where: '(3.17)',
-  statement: String.raw`\min_k \frac{\|s - \widetilde A \widehat d_k\|_\infty}{\|\widetilde A\|_\infty \|\widehat d_k\|_\infty + \|s\|_\infty} \le C\,(u_g + u_p \kappa_\infty(A))`,
-  hypotheses: [
-    'u_p κ(A) < 1.',
-    '‖(L̂Û)⁻¹‖ ≤ 10 ‖A⁻¹‖.',
-    'GMRES runs for n steps, and its best iterate counts.',
-    'No pivot is zero.',
-  ],
-  repair: 'The bound on ‖(L̂Û)⁻¹‖ is implicit in the proof of (3.13).',
-  ...systems,
-  run(input, machine) {
-    const factors = lu(input.A, machine.arithmetic('u_f', input.uf));
-    const { run, scale } = gmresOnFactors(input, factors, machine, 0).solve(input.b);
-    return { factors, iterates: range(run.iterations, 1).map((k) => run.iterate(k).map((entry) => entry * scale)) };
-  },
-  extremal: () => [fixedSystem('BSD', 12, 1e3), fixedSystem('BDD', 12, 10), fixedSystem('HDQ', 12, 1e12)],
-  measure(input, { factors, iterates }, ref) {
-    const A = ref.of(input.A);
-    const us = solverRoundoff(input, A);
-    const { LU, tildeA } = preconditioned(ref, input.A, factors);
-    assume(LU.inverse().normInf().atMost(A.inverse().normInf().times(10)), 'L̂Û is far nearer to singular than A');
-    assume(iterates.length > 0, 'the right-hand side is zero');
-    const s = LU.solve(ref.of(input.b).pickRows(factors.perm));
-    const [normOfTildeA, normOfS] = [tildeA.normInf(), s.normInf()];
-    const [first, ...rest] = iterates.map((d) =>
-      s
-        .minus(tildeA.times(d))
-        .normInf()
-        .over(normOfTildeA.times(ref.of(d).normInf()).plus(normOfS)),
-    );
-    return [atMost('backward error of the best iterate', Real.min(first, ...rest), us.times(10), { trivial: 1 })];
-  },
-  mutants: [nextLowerFormat('u_g'), nextLowerFormat('u_p')],
-});
+const FORWARD_LIMIT = String.raw`\frac{\|x - \widehat x\|_\infty}{\|x\|_\infty} \le 4 (q u_r \operatorname{cond}(A, x) + u)`;
 
 export const equation319 = defineClaim({
   id: 'gmres-ir5/eq-3.19',
   title: 'GMRES-IR in five precisions converges when (u_g + u_p κ(A)) κ(Ã) is small',
   kind: 'order',
-  calibration: '"≪ 1" is read as at most 0.1, and convergence as a forward error of 4u within 15 steps.',
+  calibration: CONVERGENCE_READING,
   source,
   where: '(3.19)',
-  statement: String.raw`(u_g + u_p \kappa(A))\, \kappa(\widetilde A) \ll 1 \implies \frac{\|x - \widehat x\|_2}{\|x\|_2} \le 4 u`,
+  statement: String.raw`(u_g + u_p \kappa(A))\, \kappa(\widetilde A) \ll 1 \implies ${FORWARD_LIMIT}`,
   hypotheses: [
-    '(u_g + u_p κ(A)) κ(Ã) ≤ 0.1, with both condition numbers measured.',
-    'u_r = u².',
+    `The left side is at most ${GATE}, with both condition numbers measured.`,
     'τ is near u_g.',
-    'No pivot is zero.',
+    SMALL_GROWTH,
   ],
-  ...systems,
-  cases: 60,
-  plot: { axis: 'order n', x: ({ A }) => A.rows, series: (input) => labelOf(input).split(',')[0] },
-  run: (input, machine) => refineOnLu(input, machine, 15),
-  extremal: () => [fixedSystem('BBS', 10, 30), fixedSystem('BSD', 10, 1e6), fixedSystem('SDD', 10, 1e10)],
-  measure(input, { factors, x0, steps }, ref) {
-    const A = ref.of(input.A);
-    const lambda = solverRoundoff(input, A).times(preconditioned(ref, input.A, factors).tildeA.condition());
-    assume(lambda.atMost(0.1), '(u_g + u_p κ(A)) κ(Ã) > 0.1');
-    const x = A.solve(input.b);
-    const least = Real.min(x.minus(x0).normF(), ...steps.map(({ next }) => x.minus(next).normF()));
-    return [
-      atMost('least forward error in 15 steps', least, roundoffOf(input.u).times(4, x.normF()), {
-        relativeTo: x.normF(),
-      }),
-    ];
+  ...systems(),
+  run: refineToLimit,
+  extremal: () => [fixedSystem('BBS', 10, 100), fixedSystem('BSD', 10, 1e6), fixedSystem('SDD', 10, 1e10)],
+  measure: gmresIrConverges,
+  mutants: [
+    nextLowerFormat('u_r'),
+    nextLowerFormat('u'),
+    {
+      name: 'the scaling of the right-hand side is not undone',
+      run: (input, machine) =>
+        refineOnLu(input, machine, STEP_CAP, {
+          solver(_, factors) {
+            const usual = gmresOnFactors(input, factors, machine);
+            return { input: usual.input, solve: (r) => ({ d: usual.solve(r).run.x, iterations: 0 }) };
+          },
+        }),
+    },
+  ],
+});
+
+const aPrioriCondition = defineClaim({
+  id: 'gmres-ir5/eq-3.20',
+  title: 'The forward error converges when (u_g + u_p κ(A)) κ(A)² u_f² is small',
+  kind: 'order',
+  calibration: CONVERGENCE_READING,
+  source,
+  where: '(3.20) and (2.6)',
+  statement: String.raw`(u_g + u_p \kappa(A)) (1 + \kappa(A) u_f)^2 \ll 1 \implies ${FORWARD_LIMIT}`,
+  hypotheses: [`The left side is at most ${GATE}.`, 'τ is near u_g.', ...SOUND_FACTORS],
+  repair: `The 1 is added, as in (2.5). ${SOUND_FACTORS_REPAIR}`,
+  ...systems((variant) => gmresIrLimits(roundoffsOf(variant)).forward / 4),
+  cases: 24,
+  run: refineToLimit,
+  extremal: () => [fixedSystem('BSD', 10, 5e4)],
+  measure(input, run, ref) {
+    const { system } = withSoundFactors(input, run.factors, ref);
+    const left = solverRoundoff(input, system).times(system.kappa.times(roundoffOf(input.uf)).plus(1).pow(2));
+    assume(left.atMost(GATE), `(u_g + u_p κ(A)) (1 + κ(A) u_f)² > ${GATE}`);
+    return [forwardLimitReached(system, input, run)];
   },
-  mutants: [nextLowerFormat('u_r'), nextLowerFormat('u')],
+  mutants: [
+    {
+      name: 'u_p: fp64 runs in fp32',
+      fault: (request) => (request.role === 'u_p' && request.format === D ? runsIn('fp32').fault(request) : request),
+    },
+    { name: 'u_g: is not rounded', fault: runsIn(D, 'u_g').fault },
+  ],
+  errata: [
+    {
+      name: 'nearly-singular-factors',
+      stated: String.raw`(u_g + u_p \kappa(A))\, \kappa(A)^2 u_f^2 \ll 1 \implies \text{convergence}`,
+      explanation:
+        'The condition rests on (2.5). For the variant BSD and the counterexample to (2.5) with t = 2⁻²⁰, its left side is 10⁻⁶, yet 100 steps do not converge, though GMRES runs to its end.',
+      repair: 'Use (3.19) with the measured κ(Ã), or assume that ‖(L̂Û)⁻¹‖ is a modest multiple of ‖A⁻¹‖.',
+      counterexample: () => nearlySingularFactors(variantOf('BSD'), 2 ** -20),
+      run: (input, machine) => refineOnLu(input, machine, 100, { tolerance: 0 }),
+      measure(input, run, ref) {
+        const system = new MeasuredSystem(ref, input.A, input.b);
+        const left = solverRoundoff(input, system).times(system.kappa.times(roundoffOf(input.uf)).pow(2));
+        assume(left.atMost(1e-6), '(3.20) is not met');
+        return [forwardLimitReached(system, input, run)];
+      },
+    },
+  ],
+});
+
+export const equation320 = withSuccessCurves(aPrioriCondition, {
+  BBS: [1e4, 1e6],
+  BSS: [1e7, 1e9],
+  BDS: [1e7, 1e9],
+  BSD: [1e9, 1e11],
+  BDD: [1e15, 1e17],
+});
+
+export const equation321 = defineClaim({
+  id: 'gmres-ir5/eq-3.21',
+  title: 'The backward error converges when (u_g + u_p κ(A)) (1 + κ(A) u_f) κ(A) is small',
+  kind: 'order',
+  calibration: `C = 4, where the paper has a multiple of n³. ${CONVERGENCE_READING}`,
+  source,
+  where: '(3.21) and (2.7)',
+  statement: String.raw`\begin{gathered} \min_k \frac{\|\widehat r - A \widehat d_k\|}{\|\widetilde A\| \|A\| \|\widehat d_k\| + \kappa(A) \|\widehat r\|} \le C u_s, \quad u_s = u_g + u_p \kappa(A) \\ u_s (1 + \kappa(A) u_f)\, \kappa(A) \ll 1 \implies \frac{\|b - A \widehat x\|}{\|A\| \|\widehat x\| + \|b\|} \le 2 (q u_r + u) \end{gathered}`,
+  hypotheses: [
+    ...CORRECTION_HYPOTHESES,
+    'Refinement has u_r = u, since otherwise (3.20) is the weaker condition, and τ near u_g.',
+  ],
+  repair: SOUND_FACTORS_REPAIR,
+  ...systems((variant) => gmresIrLimits(roundoffsOf(variant)).backward),
+  cases: 24,
+  prepare: (input) => ({ ...input, ur: input.u }),
+  run: (input, machine) => ({ ...solveForCorrection(input, machine), run: refineToLimit(input, machine) }),
+  extremal: () => [fixedSystem('BSD', 10, 3e3), fixedSystem('BDD', 2, 1)],
+  measure(input, { factors, iterates, run }, ref) {
+    const { system, tildeA } = withSoundFactors(input, factors, ref);
+    const { kappa, normA, normB } = system;
+    const [us, norms] = [solverRoundoff(input, system), tildeA.normInf().times(normA)];
+    const error = leastOver(iterates, (d) =>
+      system
+        .residual(d)
+        .normInf()
+        .over(norms.times(ref.of(d).normInf()).plus(kappa.times(normB))),
+    );
+    const correction = atMost('weighted residual of the best iterate', error, us.times(4), { trivial: 1 });
+    const left = us.times(kappa.times(roundoffOf(input.uf)).plus(1), kappa);
+    return left.atMost(GATE) ? [correction, backwardLimitReached(system, input, run)] : [correction];
+  },
+  mutants: [runsIn('fp32', 'u'), nextLowerFormat('u_g')],
 });

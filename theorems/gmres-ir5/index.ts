@@ -1,4 +1,25 @@
 import type { Claim } from '../../src/verify/claim.js';
-import { equation317, equation319 } from './convergence.js';
+import type { Reproduction } from '../../src/verify/reproduction.js';
+import { theorem31 } from './backward-stability.js';
+import { equation319, equation320, equation321 } from './convergence.js';
+import { equation317, equation318 } from './corrections.js';
+import { equation24, table21 } from './earlier-results.js';
+import { limitsTable, table32 } from './kappa-limits.js';
+import { equation25, equation313, equation314 } from './preconditioning.js';
 
-export const claims: Claim[] = [equation317, equation319];
+export const claims: Claim[] = [
+  table21,
+  equation24,
+  equation25,
+  theorem31,
+  equation313,
+  equation314,
+  equation317,
+  equation318,
+  equation319,
+  equation320,
+  equation321,
+  table32,
+];
+
+export const reproductions: Reproduction[] = [limitsTable];
