@@ -143,13 +143,19 @@ export const theorem41 = defineClaim({
   statement: String.raw`\operatorname{cost}(\text{Algorithm 4.1}) = O\bigl(n^{(\omega+1)/2} r^{(\omega-1)/2}\bigr)`,
   hypotheses: [
     MODEL,
-    'b is a fixed multiple of √(n r), and the input is already compressed.',
+    'The input is already compressed.',
+    'b is a fixed multiple of √(n r). The law is taken as the four terms of the proof, which are then all of its order.',
     GROWTH,
     'Each kernel is held to the law too, since at these sizes one that grows slowly can hide another.',
   ],
   generate: (draw) => drawGrowth(draw, BALANCED),
   measure(input, counts) {
-    const law = (w: number): Powers[] => [[(w + 1) / 2, (w + 1) / 2, (w - 1) / 2]];
+    const law = (w: number): Powers[] => [
+      [1, w, 0],
+      [2, w - 1, 1],
+      [w - 1, 2, w - 2],
+      [3, w - 2, 2],
+    ];
     return [
       ...growsWithin('the cost', input, counts.map(totalFlops), law),
       ...KERNELS.flatMap((kernel) => kernelGrowth(kernel, input, counts, law)),

@@ -183,11 +183,20 @@ export const theorem31 = defineClaim<GrowthCase, Counted[]>({
   title: 'The standard factorization is quadratic in n, even with fast products',
   where: 'Theorem 3.1',
   statement: String.raw`\operatorname{cost}(\text{Algorithm 3.1}) = O(n^2 r^{\omega - 2})`,
-  hypotheses: [MODEL, 'b is a fixed multiple of √(n r).', GROWTH],
+  hypotheses: [
+    MODEL,
+    'b is a fixed multiple of √(n r). The law is taken as the three terms of the proof, which are then all of its order.',
+    GROWTH,
+  ],
   generate: (draw) => drawGrowth(draw, BALANCED),
   run: beforeAndAfter(countStandard),
   extremal: () => [SMALL],
-  measure: (input, counts) => growsWithin('the cost', input, counts.map(totalFlops), (w) => [[2, 2, w - 2]]),
+  measure: (input, counts) =>
+    growsWithin('the cost', input, counts.map(totalFlops), (w) => [
+      [1, w, 0],
+      [2, 2, w - 2],
+      [3, 1, w - 1],
+    ]),
   mutants: [
     {
       name: 'b stays fixed as n grows',
