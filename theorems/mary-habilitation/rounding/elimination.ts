@@ -29,6 +29,7 @@ function staticPivoting(A: Matrix, fp: Arithmetic): Factors {
 
 export const VARIANTS = {
   'partial pivoting': (A, fp) => lu(A, fp),
+  'threshold pivoting': (A, fp) => lu(A, fp, { threshold: 0.1 }),
   'static pivoting': staticPivoting,
   Doolittle: doolittleLu,
   'right-looking': (A, fp, width) => partitionedLu(A, fp, 'right-looking', width),
