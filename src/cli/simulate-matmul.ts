@@ -1,4 +1,4 @@
-import { simulateProduct } from '../algorithms/dense/simulate-product.js';
+import { productFormats, simulateProduct } from '../algorithms/dense/simulate-product.js';
 import { DEVICE_NAMES } from '../arithmetic/tensor-core.js';
 import { InputError } from '../errors.js';
 import { readMatrix } from '../io/read-matrix.js';
@@ -22,19 +22,18 @@ export const command = defineCommand(
   .requiredOption('--out <file>', 'ends in .npy (float64) or .mtx')
   .option('--precision <format>', 'sets whichever of input, accumulation and output is not given')
   .option('--input <format>', 'A and B are rounded to it')
-  .option('--accumulate <format>', 'of every product and sum; on a device, the same as the output by default')
+  .option('--accumulate <format>', 'of every product and sum')
   .option('--output <format>', 'the result is rounded to it')
   .option('--device <name>', `bit for bit as on ${DEVICE_NAMES.join(', ')}`)
   .action(async (options: Options) => {
-    const { precision, device, input = precision, output = precision } = options;
-    const accumulate = options.accumulate ?? (device ? output : (precision ?? output));
-    if (!input || !output || !accumulate)
-      throw new InputError('Name the arithmetic: --precision F, or --input F and --output F.');
+    const precision = options.precision ?? (options.input && options.output);
+    if (!precision) throw new InputError('Name the arithmetic: --precision F, or --input F and --output F.');
+    const formats = productFormats({ ...options, precision });
     const read = async (file: string, format: string): Promise<Matrix> =>
       toDense((await readMatrix(file, { format })).matrix);
-    const [A, B] = [await read(options.a, input), await read(options.b, input)];
-    const C = options.c ? await read(options.c, accumulate) : undefined;
-    const { result, flags } = simulateProduct(A, B, { input, accumulate, output, device }, C);
+    const [A, B] = [await read(options.a, formats.input), await read(options.b, formats.input)];
+    const C = options.c ? await read(options.c, formats.accumulate) : undefined;
+    const { result, flags } = simulateProduct(A, B, formats, C);
     writeMatrix(options.out, result);
     const { underflow, overflow } = flags;
     if (overflow) warn('warning: a result overflowed.');

@@ -1,5 +1,5 @@
 import { Arithmetic } from '../../arithmetic/arithmetic.js';
-import type { FormatLike } from '../../arithmetic/format.js';
+import { formatOf } from '../../arithmetic/format.js';
 import { Flags } from '../../arithmetic/rounding.js';
 import { TensorCore } from '../../arithmetic/tensor-core.js';
 import { InputError } from '../../errors.js';
@@ -7,10 +7,20 @@ import { Matrix } from '../../matrix/matrix.js';
 
 /** The formats of a matrix product. With a device, its tensor core does the sums and `accumulate` is its output. */
 export interface ProductArithmetic {
-  readonly input: FormatLike;
-  readonly accumulate: FormatLike;
-  readonly output: FormatLike;
+  readonly input: string;
+  readonly accumulate: string;
+  readonly output: string;
   readonly device?: string;
+}
+
+/**
+ * Fills in the roles that are not given from `precision`. A tensor core sums in fp32, unless it turns fp16 or fp8
+ * into fp16.
+ */
+export function productFormats(given: Partial<ProductArithmetic> & { readonly precision: string }): ProductArithmetic {
+  const { precision, device, input = precision, output = precision } = given;
+  const inHalf = formatOf(output).name === 'fp16' && formatOf(input).emax <= formatOf('fp16').emax;
+  return { input, output, device, accumulate: given.accumulate ?? (device ? (inHalf ? 'fp16' : 'fp32') : precision) };
 }
 
 /** C + A B. Without a device, every operation is rounded and each entry is summed from left to right, C first. */
