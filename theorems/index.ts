@@ -20,6 +20,16 @@ export const PAPERS: readonly string[] = [
   'mary-habilitation',
 ];
 
+/** The URLs of the papers' modules, less those that no pattern can match. */
+export function paperModules(patterns: readonly string[] = []): string[] {
+  const mayMatch = (paper: string, pattern: string): boolean =>
+    /^[^/]*[*?]/.test(pattern) || pattern.split('/')[0] === paper;
+  const needed = PAPERS.filter(
+    (paper) => patterns.length === 0 || patterns.some((pattern) => mayMatch(paper, pattern)),
+  );
+  return needed.map((paper) => new URL(`./${paper}/index.js`, import.meta.url).href);
+}
+
 export const HEADLINE_CLAIMS: readonly string[] = [
   'block-fma/thm-3.1',
   'block-fma/thm-3.2',

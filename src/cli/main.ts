@@ -5,7 +5,20 @@ import { packageVersion } from '../package-root.js';
 import { EXIT } from './output.js';
 
 /** Each is a file beside this one that exports `command`. Only the one that is called gets loaded. */
-const COMMANDS = ['list', 'check', 'search', 'replay', 'reproduce', 'round', 'info', 'generate', 'simulate'];
+const COMMANDS = [
+  'list',
+  'check',
+  'search',
+  'replay',
+  'report',
+  'reproduce',
+  'validate',
+  'probe',
+  'round',
+  'info',
+  'generate',
+  'simulate',
+];
 
 function throwInsteadOfExiting(command: Command): void {
   command.exitOverride().showSuggestionAfterError();

@@ -2,9 +2,9 @@
 import { existsSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { z } from 'zod';
-import { PAPERS } from '../../theorems/index.js';
+import { paperModules } from '../../theorems/index.js';
 import { readBytes, readJson } from '../io/files.js';
-import { loadPapers, type Paper, paperOf, select } from '../verify/catalogue.js';
+import { loadPapers, type Paper, select } from '../verify/catalogue.js';
 import type { Claim } from '../verify/claim.js';
 
 const CONFIG_FILE = 'roundoff.config.json';
@@ -15,17 +15,13 @@ export interface Catalogue extends Required<Paper> {
   readonly modules: readonly string[];
 }
 
-/** Papers that no pattern can match are not loaded. */
 export async function loadCatalogue(patterns: readonly string[], files: readonly string[] = []): Promise<Catalogue> {
   const configured = existsSync(CONFIG_FILE) ? readJson(CONFIG_FILE, configSchema, 'a config file').claims : [];
   const own = [...configured, ...files].map((file) => {
     readBytes(file);
     return pathToFileURL(file).href;
   });
-  const needed = (paper: string): boolean =>
-    patterns.length === 0 || patterns.some((pattern) => /[*?]/.test(paperOf(pattern)) || paperOf(pattern) === paper);
-  const ours = PAPERS.filter(needed).map((paper) => new URL(`../../theorems/${paper}/index.js`, import.meta.url).href);
-  const modules = [...ours, ...new Set(own)];
+  const modules = [...paperModules(patterns), ...new Set(own)];
   return { ...(await loadPapers(modules)), modules };
 }
 

@@ -1,8 +1,10 @@
 import { statSync } from 'node:fs';
 import { InputError } from '../errors.js';
+import { requireWritableFolder } from '../io/files.js';
 import { select } from '../verify/catalogue.js';
 import {
   type ReproduceOptions,
+  type Reproduction,
   type ReproductionResult,
   reproduce,
   showNumber,
@@ -44,6 +46,24 @@ function printReproduction({
   print(...(error ? [`It stopped with an error: ${error}`] : []), '');
 }
 
+export async function runReproductions(
+  selected: readonly Reproduction[],
+  options: ReproduceOptions,
+  onResult?: (result: ReproductionResult) => void,
+): Promise<ReproductionResult[]> {
+  if (options.data && !statSync(options.data, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new InputError(`--data ${options.data} is not a folder. Name the one that holds the matrices.`);
+  }
+  const results: ReproductionResult[] = [];
+  for (const reproduction of selected) {
+    showProgress(results.length, selected.length);
+    results.push(await reproduce(reproduction, options));
+    showProgress(1, 1);
+    onResult?.(results[results.length - 1]);
+  }
+  return results;
+}
+
 export const command = defineCommand(
   'reproduce',
   'Regenerate published tables and figures beside the published values.',
@@ -54,21 +74,17 @@ export const command = defineCommand(
   .addOption(seedOption())
   .addOption(profileOption('deep takes the published sizes and counts'))
   .addOption(claimsOption())
-  .action(async (patterns: string[], options: ReproduceOptions & { json?: boolean; claims?: string[] }) => {
-    if (options.data && !statSync(options.data, { throwIfNoEntry: false })?.isDirectory()) {
-      throw new InputError(`--data ${options.data} is not a folder. Name the one that holds the matrices.`);
-    }
-    const { reproductions } = await loadCatalogue(patterns, options.claims);
-    const hint = `Give a paper's name${reproductions.length > 0 ? `, or one of ${reproductions.map(({ id }) => id).join(', ')}` : ''}.`;
-    const selected = select(reproductions, patterns, hint);
-    const results: ReproductionResult[] = [];
-    for (const reproduction of selected) {
-      showProgress(results.length, selected.length);
-      results.push(await reproduce(reproduction, options));
-      showProgress(1, 1);
-      if (!options.json) printReproduction(results[results.length - 1]);
-    }
-    if (options.json) printJson({ seed: options.seed, profile: options.profile, reproductions: results });
-    if (results.some(({ verdict }) => verdict === 'differs')) process.exitCode = EXIT.failed;
-    else if (results.every(({ verdict }) => verdict === 'skipped')) process.exitCode = EXIT.noVerdict;
-  });
+  .option('--out <dir>', 'write reproductions.html, with the plots, there')
+  .action(
+    async (patterns: string[], options: ReproduceOptions & { json?: boolean; claims?: string[]; out?: string }) => {
+      const { reproductions } = await loadCatalogue(patterns, options.claims);
+      const hint = `Give a paper's name${reproductions.length > 0 ? `, or one of ${reproductions.map(({ id }) => id).join(', ')}` : ''}.`;
+      const selected = select(reproductions, patterns, hint);
+      if (options.out) requireWritableFolder(options.out);
+      const results = await runReproductions(selected, options, options.json ? undefined : printReproduction);
+      if (options.out) (await import('../report/site.js')).writeReproductions(options.out, results);
+      if (options.json) printJson({ seed: options.seed, profile: options.profile, reproductions: results });
+      if (results.some(({ verdict }) => verdict === 'differs')) process.exitCode = EXIT.failed;
+      else if (results.every(({ verdict }) => verdict === 'skipped')) process.exitCode = EXIT.noVerdict;
+    },
+  );

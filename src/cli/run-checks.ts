@@ -10,7 +10,7 @@ import type { Matrix } from '../matrix/matrix.js';
 import { toDense } from '../matrix/sparse.js';
 import { allFinite } from '../matrix/vector.js';
 import { packageVersion } from '../package-root.js';
-import { replayCommand, showRatio } from '../report/text.js';
+import { headline, replayCommand, showRatio } from '../report/text.js';
 import type { Profile } from '../verify/cases.js';
 import { type ClaimResult, problemsOf, type Results } from '../verify/results.js';
 import { casePath } from '../verify/saved-case.js';
@@ -114,7 +114,8 @@ function mutantSummary({ mutants = [], fewestLostBits }: ClaimResult): string[] 
   return [`${mutants.filter(({ caught }) => caught).length}/${mutants.length}`, String(lost)];
 }
 
-export function printResults({ claims, withMutants, matrix }: Results): void {
+export function printResults(results: Results): void {
+  const { claims, withMutants, matrix } = results;
   printTable(
     ['claim', 'cases', 'worst observed/bound', 'verdict', ...(withMutants ? ['mutants caught', 'lost bits seen'] : [])],
     claims.map((result) => [
@@ -126,10 +127,7 @@ export function printResults({ claims, withMutants, matrix }: Results): void {
     ]),
   );
   const errata = claims.flatMap((result) => result.errata).filter(({ confirmed }) => confirmed);
-  print(
-    '',
-    `${claims.filter(({ verdict }) => verdict === 'holds').length} of ${claims.length} claims hold. Errata confirmed: ${errata.length}.`,
-  );
+  print('', `${headline(results)}. Errata confirmed: ${errata.length}.`);
   for (const result of claims) {
     const notes = matrix && result.verdict !== 'untested' && result.note ? [result.note] : [];
     print(...[...problemsOf(result), ...notes].map((line) => `${result.id}: ${line}`));

@@ -1,5 +1,6 @@
 /** Numbers and commands as the terminal, the pages and the summaries all show them. */
 import { showNumber } from '../verify/reproduction.js';
+import type { Results } from '../verify/results.js';
 
 /** A ratio keeps enough digits to tell on which side of 1 it lies. */
 export function showRatio(ratio: number | null | undefined): string {
@@ -18,4 +19,13 @@ export function shellWord(text: string): string {
 export function replayCommand(path: string, claimFiles: readonly string[] = []): string {
   const file = path.startsWith('-') ? `./${path}` : path;
   return ['roundoff', 'replay', file, ...claimFiles.map((claims) => `--claims=${claims}`)].map(shellWord).join(' ');
+}
+
+export function headline({ claims, complete }: Results): string {
+  return `${claims.filter(({ verdict }) => verdict === 'holds').length} of ${claims.length} claims hold${complete ? '' : ', in a run that was interrupted'}`;
+}
+
+export function describeRun({ version, seed, profile, oracle, matrix, claims }: Results): string {
+  const cases = claims.reduce((sum, { checked }) => sum + checked, 0);
+  return `${cases} cases checked${matrix ? ` on ${matrix.name}` : ''}, with seed ${seed}, the ${profile} profile and the ${oracle} oracle, by roundoff ${version}.`;
 }

@@ -50,6 +50,8 @@ export function planCases(claim: Claim, { seed = 1, profile = 'quick', matrix }:
     return { origin: `generated ${index + 1}`, make, draw };
   });
   const found = readCaseIfPresent(casePath(packagePath('fixtures/worst'), claim.id));
-  const searched = found ? [{ origin: 'found by search', make: () => found }] : [];
+  const searched = found
+    ? [{ origin: 'found by search', make: () => ({ ...found, input: prepared(claim, found.input) }) }]
+    : [];
   return [...given('extremal', claim.extremal()), ...searched, ...generated];
 }

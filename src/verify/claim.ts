@@ -8,6 +8,10 @@ import type { Fault, Machine } from './machine.js';
 export const CLAIM_KINDS = ['rigorous', 'first-order', 'order', 'probabilistic', 'identity', 'cost'] as const;
 export type ClaimKind = (typeof CLAIM_KINDS)[number];
 
+/** Ids and the names of errata become parts of paths. */
+export const ID_PATTERN = /^[a-zA-Z\d][\w-]*\/[a-zA-Z\d][\w.-]*$/;
+export const NAME_PATTERN = /^[\w.-]+$/;
+
 export interface Source {
   readonly authors: string;
   readonly title: string;
@@ -101,7 +105,7 @@ export type Claim<Input = unknown, Output = unknown> = Statement<Input, Output> 
 
 /** Checks a declaration, and infers its types. */
 export function defineClaim<Input, Output>(claim: Claim<Input, Output>): Claim<Input, Output> {
-  if (!/^[a-z\d][\w-]*\/[a-z\d][\w.-]*$/i.test(claim.id)) {
+  if (!ID_PATTERN.test(claim.id)) {
     throw new TypeError(`A claim's id must read like "paper/thm-1.2", not "${claim.id}".`);
   }
   if (!CLAIM_KINDS.includes(claim.kind))
@@ -110,6 +114,13 @@ export function defineClaim<Input, Output>(claim: Claim<Input, Output>): Claim<I
     if (typeof claim[method] !== 'function') throw new TypeError(`${claim.id}: "${method}" must be a function.`);
   }
   if (!claim.mutants?.length) throw new TypeError(`${claim.id}: declare a mutant, to show that the check can fail.`);
+  const misnamed = claim.errata?.find(({ name }) => !NAME_PATTERN.test(name));
+  if (misnamed)
+    throw new TypeError(`${claim.id}: name the erratum "${misnamed.name}" with letters, digits, dots and dashes.`);
+  const missing = (['title', 'source', 'where', 'statement', 'hypotheses', 'plot'] as const).find(
+    (field) => !claim[field],
+  );
+  if (missing) throw new TypeError(`${claim.id}: "${missing}" is missing.`);
   return claim;
 }
 

@@ -1,6 +1,6 @@
 /** The results file. schemas/results.schema.json is generated from it. */
 import { z } from 'zod';
-import { CLAIM_KINDS } from './claim.js';
+import { CLAIM_KINDS, ID_PATTERN, NAME_PATTERN } from './claim.js';
 import { savedCaseSchema } from './saved-case.js';
 
 const count = z.number().int().nonnegative();
@@ -27,7 +27,7 @@ const pointSchema = z.object({ series: z.string(), x: z.number(), observed: z.nu
 export type Point = z.infer<typeof pointSchema>;
 
 export const claimResultSchema = z.object({
-  id: z.string(),
+  id: z.string().regex(ID_PATTERN),
   kind: z.enum(CLAIM_KINDS),
   title: z.string(),
   verdict: z.enum(['holds', 'violated', 'untested']),
@@ -45,7 +45,13 @@ export const claimResultSchema = z.object({
   /** The first violation, shrunk. */
   counterexample: shownCaseSchema.optional(),
   points: z.array(pointSchema),
-  errata: z.array(z.object({ name: z.string(), confirmed: z.boolean(), counterexample: shownCaseSchema.optional() })),
+  errata: z.array(
+    z.object({
+      name: z.string().regex(NAME_PATTERN),
+      confirmed: z.boolean(),
+      counterexample: shownCaseSchema.optional(),
+    }),
+  ),
   mutants: z.array(z.object({ name: z.string(), caught: z.boolean(), by: z.string().optional() })).optional(),
   /** The fewest bits that every precision must lose for a violation; null if no loss was detected. */
   fewestLostBits: count.nullable().optional(),
