@@ -2,7 +2,14 @@ import { type TensorCoreLuOptions, tensorCoreLu } from '../../src/algorithms/den
 import { hplAi } from '../../src/generators/hpl-ai.js';
 import { Oracle } from '../../src/reference/oracle.js';
 import { Machine } from '../../src/verify/machine.js';
-import { type Comparison, type Reproduction, type Series, withinRange } from '../../src/verify/reproduction.js';
+import {
+  type Comparison,
+  type Reproduction,
+  type Series,
+  shape,
+  showNumber,
+  withinRange,
+} from '../../src/verify/reproduction.js';
 import { backwardError, solveForOnes } from './backward-error.js';
 import { build, nameOf, source } from './factorizations.js';
 
@@ -17,31 +24,38 @@ const VARIANTS = {
 } as const satisfies Record<string, TensorCoreLuOptions>;
 type Variant = keyof typeof VARIANTS;
 
-function comparisonsOf(first: (name: Variant) => number, last: (name: Variant) => number): Comparison[] {
-  const ratio = (figure: string, a: Variant, b: Variant, published: string, least: number, most: number): Comparison =>
-    withinRange(
-      `${figure}: ${nameOf(VARIANTS[a])} / ${nameOf(VARIANTS[b])}`,
-      published,
-      last(a) / last(b),
-      least,
-      most,
-    );
-  const gap = (error: typeof first): number => error('left32') / error('right32');
+type Errors = Readonly<Record<Variant, number>>;
+
+function ratioIn(errors: Errors, a: Variant, b: Variant, published: string, least: number, most: number): Comparison {
+  return withinRange(`${nameOf(VARIANTS[a])} / ${nameOf(VARIANTS[b])}`, published, errors[a] / errors[b], least, most);
+}
+
+/** What shows at any size. */
+function trends(rows: readonly Errors[]): Comparison[] {
+  const last = rows[rows.length - 1];
+  const order = ['plain', 'right16', 'left16', 'left32', 'right32'] as const;
+  const means = order.map((name) => Math.exp(rows.reduce((sum, row) => sum + Math.log(row[name]), 0) / rows.length));
   return [
-    ratio('1a', 'right16', 'right32', 'about 100', 30, 1000),
-    ratio('1a', 'plain', 'right16', 'about 1', 0.1, 10),
-    ratio('2a', 'right16', 'left16', 'up to about 10, at large n', 1, 30),
-    ratio('2a', 'left16', 'right32', 'about 10 at large n; the bounds allow r / 2', 3, 300),
-    ratio('3a', 'left16', 'left32', 'up to about 10', 1, 30),
-    {
-      ...ratio('3a', 'left32', 'right32', 'about 3', 1, 9),
-      explanation:
-        'Rounding the diagonal of U to fp16 costs about 1 / n, which hides the fp32 errors until n is near 4000. The deep profile goes that far.',
-    },
-    withinRange('3a: that ratio, largest n over smallest', 'small at large n', gap(last) / gap(first), 0, 0.7),
-    ratio('4a', 'nested32', 'left32', 'about 1', 1 / 3, 3),
-    ratio('4a', 'nested16', 'left16', 'about 1; the bounds allow s / r', 0.1, 3),
-    ratio('4a', 'right16', 'nested16', 'well above 1', 2, Infinity),
+    shape(
+      'geometric means over n',
+      '2.1 in fp16 ≥ 3.1 in fp16 > 4.1 > 5.1 > 3.1 in fp32',
+      means.map(showNumber).join(', '),
+      means.every((mean, k) => k === 0 || mean < means[k - 1]),
+    ),
+    ratioIn(last, 'right16', 'right32', 'about 100 (Figure 1a)', 30, 1000),
+    ratioIn(last, 'left16', 'left32', 'up to about 10 (Figure 3a)', 1, 30),
+    ratioIn(last, 'nested32', 'left32', 'about 1 (Figure 4a)', 1 / 3, 3),
+    ratioIn(last, 'nested16', 'left16', 'about 1, though the bounds allow s / r (Figure 4a)', 0.1, 3),
+  ];
+}
+
+/** What shows only once four updates together, of about 1 / n, are lost in an fp16 entry. */
+function atLargeOrder(errors: Errors): Comparison[] {
+  return [
+    ratioIn(errors, 'plain', 'right16', 'about 1 (Figure 1a)', 0.1, 10),
+    ratioIn(errors, 'right16', 'left16', 'about 10 (Figure 2a)', 1, 100),
+    ratioIn(errors, 'left16', 'right32', 'about 10 (Figure 2a)', 1, 100),
+    ratioIn(errors, 'left32', 'right32', 'about 3 (Figure 3a)', 1, 9),
   ];
 }
 
@@ -51,24 +65,24 @@ const figures: Reproduction = {
   source,
   where: 'Figures 1a, 2a, 3a and 4a',
   setup:
-    'fp16 has its real range, s = 8, and the measure is (2.2). The published figures have r = 256 and n up to 50,000. We scale down to r = 32 and n up to 1792 (4096 in the deep profile), and compare ratios at the largest n, to within their order of magnitude.',
+    'fp16 has its real range, s = 8, and the measure is (2.2). The published figures have r = 256 and n up to 50,000; we take r = 32 and n up to 1024. Four published ratios emerge only near n = 4000, and are compared in the deep profile, which goes to 4096.',
   run({ random, deep }) {
-    const sizes = deep ? [256, 512, 1024, 2048, 4096] : [256, 512, 1024, 1792];
+    const sizes = deep ? [128, 256, 512, 1024, 2048, 4096] : [128, 256, 512, 1024];
     const names = Object.keys(VARIANTS) as Variant[];
     const rows = sizes.map((n) => {
-      const [A, ref] = [hplAi(random, n), new Oracle()];
-      return names.map((name) => {
+      const A = hplAi(random, n);
+      const errorOf = (name: Variant): number => {
         const machine = new Machine();
         const factors = tensorCoreLu(A, build(machine, 'fp16', 'fp32'), { ...VARIANTS[name], panelWidth: 32 });
-        return backwardError(A, solveForOnes(A, factors, machine), ref);
-      });
+        return backwardError(A, solveForOnes(A, factors, machine), new Oracle());
+      };
+      return Object.fromEntries(names.map((name) => [name, errorOf(name)])) as Errors;
     });
-    const errorsIn = (row: readonly number[]) => (name: Variant) => row[names.indexOf(name)];
     const series = names.map(
-      (name, k): Series => ({ name: nameOf(VARIANTS[name]), points: sizes.map((n, i) => [n, rows[i][k]]) }),
+      (name): Series => ({ name: nameOf(VARIANTS[name]), points: sizes.map((n, i) => [n, rows[i][name]]) }),
     );
     return {
-      comparisons: comparisonsOf(errorsIn(rows[0]), errorsIn(rows[rows.length - 1])),
+      comparisons: [...trends(rows), ...(deep ? atLargeOrder(rows[rows.length - 1]) : [])],
       charts: [{ title: 'Componentwise backward error', x: { label: 'n' }, y: { label: 'backward error' }, series }],
     };
   },

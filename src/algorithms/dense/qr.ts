@@ -23,6 +23,8 @@ export interface QrOptions {
   readonly pivoting?: boolean;
   /** Ends the factorization early, given the 2-norms of what is left of the columns after `rank` steps. */
   isDone?(norms: Float64Array, rank: number): boolean;
+  /** Builds each reflector. Default: `reflectorFor`. */
+  readonly reflector?: typeof reflectorFor;
 }
 
 /** The reflector that maps x to β e₁, in LAPACK's scaling, which keeps its entries at most 1. */
@@ -42,7 +44,8 @@ export function reflect({ v, tau }: Reflector, X: View, fp: Arithmetic): void {
 }
 
 /** Factorizes A rounded to the format. */
-export function householderQr(A: Matrix, fp: Arithmetic, { pivoting = false, isDone }: QrOptions = {}): QrFactors {
+export function householderQr(A: Matrix, fp: Arithmetic, options: QrOptions = {}): QrFactors {
+  const { pivoting = false, isDone, reflector = reflectorFor } = options;
   const { rows: m, cols: n } = A;
   const columns = A.roundedTo(fp).transpose();
   const perm = range(n);
@@ -55,7 +58,7 @@ export function householderQr(A: Matrix, fp: Arithmetic, { pivoting = false, isD
       columns.swapRows(k, p);
       [perm[k], perm[p]] = [perm[p], perm[k]];
     }
-    const { v, tau, beta } = reflectorFor(columns.row(k).slice(k), fp);
+    const { v, tau, beta } = reflector(columns.row(k).slice(k), fp);
     reflectors.push({ v, tau });
     columns.set(k, k, beta);
     reflect({ v, tau }, transposedView(columns.window(k + 1, 0, n - k - 1, m)), fp);
