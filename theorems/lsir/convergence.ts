@@ -6,7 +6,7 @@ import { type CorrectionSolver, refine } from '../../src/algorithms/refinement/r
 import { formatOf, unitRoundoff } from '../../src/arithmetic/format.js';
 import { hold } from '../../src/arithmetic/precision.js';
 import { Random } from '../../src/arithmetic/random.js';
-import { normalVector, randsvd } from '../../src/generators/random-matrices.js';
+import { randsvd } from '../../src/generators/random-matrices.js';
 import { Matrix } from '../../src/matrix/matrix.js';
 import type { Oracle } from '../../src/reference/oracle.js';
 import { roundoffOf } from '../../src/reference/real.js';
@@ -163,11 +163,11 @@ export const table21 = defineClaim({
   ],
 });
 
-/** κ₂ = 3e13, with all the singular values but one at that level. */
+/** κ₂ = 3e13, with all the singular values but one at that level, and a small residual. */
 function nearlyRankOne(): Problem {
   const random = new Random(1);
   const A = randsvd(random, { rows: 6, cols: 3, kappa: 3e13, mode: 1 });
-  return { uf: S, u: D, ur: Q, A, b: normalVector(random, 6) };
+  return { uf: S, u: D, ur: Q, A, b: A.column(0).map((a) => a + 1e-6 * random.normal()) };
 }
 
 export const table31 = defineClaim({

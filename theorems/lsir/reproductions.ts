@@ -116,11 +116,11 @@ const table48: Reproduction = {
   title: 'Steps of the four methods on SuiteSparse matrices',
   source,
   where: 'Table 4.8',
-  setup: `(fp16, fp32, fp64). ${STOPPING} The two matrices on which every method fails are left out.`,
-  async run({ random, matrix }) {
+  setup: `(fp16, fp32, fp64). ${STOPPING} A step has at most 400 inner iterations. illc1033 is run in the deep profile only, and the two matrices on which every method fails are left out.`,
+  async run({ random, matrix, deep }) {
     const rows: [name: string, published: Count[], ours: Count[]][] = [];
     for (const [name, row] of Object.entries(TABLE_48)) {
-      const A = await matrix(name);
+      const A = deep || name !== 'illc1033' ? await matrix(name) : undefined;
       if (A) rows.push([name, countsIn(row), countsFor(A, HALF_SINGLE_DOUBLE, random, new Oracle())]);
     }
     return {

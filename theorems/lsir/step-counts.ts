@@ -33,8 +33,10 @@ export function countsFor(given: AnyMatrix, { uf, u, ur }: Triple, random: Rando
       .normF()
       .upper.lte(exact.normF().times(2 * working.u).lower);
   const isAccurate = (iterate: LeastSquaresIterate): boolean => isNear(iterate.x, x) && isNear(iterate.r, r);
+  const shared = { factorization, working, residual, isAccurate, stopping: whenNothingChanges };
+  const { alpha } = refineLeastSquares(A, b, { ...shared, method: 'lsir', maxSteps: 0 });
   return LSIR_METHODS.map((method) => {
-    const options = { method, factorization, working, residual, isAccurate, stopping: whenNothingChanges };
+    const options = { ...shared, method, alpha, maxIterations: Math.min(A.rows + A.cols, 400) };
     const { iterates, stop } = refineLeastSquares(A, b, { ...options, maxSteps: method === 'lsir' ? 40 : 15 });
     return stop === 'converged'
       ? [iterates.length - 1, iterates.reduce((sum, step) => sum + step.iterations, 0)]
