@@ -92,7 +92,9 @@ function allBuckets(input: ProductCase, product: Product, ref: Oracle, errorOf: 
 /** Row by row, which is (3.6) and implies the maximum over the rows. */
 const componentwise: Bound = (input, product, ref, errorOf = repairedError(input)) => {
   const additions = absProduct(ref, input.A, input.x).scaledBy(additionError(input));
-  return [entrywise('|ŷ − y|', errorIn(input, product.y, ref), additions.plus(allBuckets(input, product, ref, errorOf)))];
+  return [
+    entrywise('|ŷ − y|', errorIn(input, product.y, ref), additions.plus(allBuckets(input, product, ref, errorOf))),
+  ];
 };
 
 export const equation37 = defineClaim({
@@ -102,7 +104,10 @@ export const equation37 = defineClaim({
   source,
   where: '(3.7)',
   statement: String.raw`\varepsilon_\mathrm{cw} \le (q - 1) u_1 + (1 + (q - 1) u_1) \max_i \sum_{k=1}^q F_{ik} \alpha_{ik}, \quad ${F}`,
-  hypotheses: [...HYPOTHESES, 'α_ik is the share of bucket k in Σⱼ |aᵢⱼ xⱼ|. Each row is checked against its own bound.'],
+  hypotheses: [
+    ...HYPOTHESES,
+    'α_ik is the share of bucket k in Σⱼ |aᵢⱼ xⱼ|. Each row is checked against its own bound.',
+  ],
   repair: `${CONVERSION_REPAIR} ${SHARPER}`,
   ...anyPartition,
   measure: componentwise,
@@ -110,7 +115,10 @@ export const equation37 = defineClaim({
     {
       name: 'the partial products are added in the last format',
       run(input, machine) {
-        const [product, { compute }] = [multiply(input, machine), precisionsOf(input, machine)[input.formats.length - 1]];
+        const [product, { compute }] = [
+          multiply(input, machine),
+          precisionsOf(input, machine)[input.formats.length - 1],
+        ];
         return { ...product, y: product.partials.reduce((y, part) => compute.sum(y, part)) };
       },
     },
@@ -126,7 +134,9 @@ export const equation37 = defineClaim({
 
 const normwise: Bound = (input, product, ref, errorOf = repairedError(input)) => {
   const scale = normwiseScale(input, ref);
-  const bound = additionError(input).times(scale).plus(allBuckets(input, product, ref, errorOf).normInf());
+  const bound = additionError(input)
+    .times(scale)
+    .plus(allBuckets(input, product, ref, errorOf).normInf());
   return [atMost('ε_nw', errorIn(input, product.y, ref).normInf(), bound, { trivial: scale, relativeTo: scale })];
 };
 

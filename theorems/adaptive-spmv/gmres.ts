@@ -59,7 +59,8 @@ export const equation41 = defineClaim({
     'Every case takes ε from 2⁻⁸ to 2⁻⁴⁵. A target counts if p ε κ(A) ≤ 0.1, for at most p nonzeros in a row.',
   ],
   cases: 20,
-  generate: (draw) => gradedSystem(draw.random(), draw.size(14), draw.pick([2, 20, 50]), draw.pick(['normwise', 'rowwise'])),
+  generate: (draw) =>
+    gradedSystem(draw.random(), draw.size(14), draw.pick([2, 20, 50]), draw.pick(['normwise', 'rowwise'])),
   fromMatrix(A, random): SystemCase[] {
     assumeSquare(A);
     return [{ A, b: normalVector(random, A.rows), rule: 'normwise' }];
@@ -75,15 +76,29 @@ export const equation41 = defineClaim({
     return TARGETS.flatMap((epsilon, t) => {
       if (!kappa.times(p * epsilon).atMost(0.1)) return [];
       const X = iterates[t];
-      const residuals = ref.of(A).times(X).minus(X.map((_, i) => b[i]));
+      const residuals = ref
+        .of(A)
+        .times(X)
+        .minus(X.map((_, i) => b[i]));
       const errors = range(X.cols).map((k) =>
-        residuals.block(0, k, X.rows, 1).normInf().over(normOfA.times(largestMagnitude(X.column(k))).plus(normOfB)),
+        residuals
+          .block(0, k, X.rows, 1)
+          .normInf()
+          .over(normOfA.times(largestMagnitude(X.column(k))).plus(normOfB)),
       );
       return [atMost(`ε = 2^${Math.log2(epsilon)}`, Real.min(1, ...errors), CONSTANT * p * epsilon, { trivial: 1 })];
     });
   },
   mutants: [
-    { name: 'ε is ignored, and taken as that of bfloat16', run: (input, machine) => sweep(input, machine, TARGETS.map(() => 2 ** -8)) },
+    {
+      name: 'ε is ignored, and taken as that of bfloat16',
+      run: (input, machine) =>
+        sweep(
+          input,
+          machine,
+          TARGETS.map(() => 2 ** -8),
+        ),
+    },
     runsIn('fp32', 'u_g'),
     losesBits(5, 'u_k'),
   ],

@@ -1,7 +1,7 @@
 /** The exact quantities of the analysis. */
 import { bucketOf } from '../../src/algorithms/sparse/adaptive-product.js';
-import { SparseMatrix } from '../../src/matrix/sparse.js';
 import type { Matrix } from '../../src/matrix/matrix.js';
+import { SparseMatrix } from '../../src/matrix/sparse.js';
 import { countNonzeros, range, vectorOf } from '../../src/matrix/vector.js';
 import type { Enclosure } from '../../src/reference/enclosure.js';
 import type { Oracle } from '../../src/reference/oracle.js';
@@ -83,6 +83,23 @@ export function rowLengths(A: Matrix): Float64Array {
 
 export function errorIn({ A, x }: Operands, y: Float64Array, ref: Oracle): Enclosure {
   return ref.of(A).times(x).minus(y);
+}
+
+/** ‖A‖ in every entry of a column. Unlike a `Real`, it keeps all its digits, so that ties can be decided. */
+export function repeatedNorm(A: Matrix, ref: Oracle): Enclosure {
+  const sums = absProduct(
+    ref,
+    A,
+    vectorOf(A.cols, () => 1),
+  );
+  const exceeds = (i: number, j: number): boolean =>
+    !sums
+      .pickRows([i])
+      .minus(sums.pickRows([j]))
+      .entry(0)
+      .atMost(0);
+  const largest = range(A.rows).reduce((best, i) => (exceeds(i, best) ? i : best));
+  return sums.rearranged(A.rows, 1, () => largest);
 }
 
 /** ‖A‖ ‖x‖. */

@@ -68,7 +68,10 @@ export function drawOperands(draw: Draw): Operands {
   return { A: gradedSparse(random, { ...shape, rowBits }).toDense(), x };
 }
 
-export function precisionsOf({ formats, mode }: Pick<ProductCase, 'formats' | 'mode'>, machine: Machine): BucketPrecision[] {
+export function precisionsOf(
+  { formats, mode }: Pick<ProductCase, 'formats' | 'mode'>,
+  machine: Machine,
+): BucketPrecision[] {
   return bucketPrecisions(formats, mode, (format, rounding, k) =>
     machine.arithmetic(k === 0 ? 'u_1' : 'u_k', format, rounding),
   );
@@ -118,7 +121,13 @@ export function products(
 
 /** One row, in fp64 and fp32 with ε = 2⁻²⁴, unless `rest` says otherwise. */
 export function oneRow(a: readonly number[], x: readonly number[], rest: Partial<ProductCase> = {}): ProductCase {
-  const defaults = { formats: [D, S], dropping: false, epsilon: 2 ** -24, rule: 'componentwise', mode: 'native' } as const;
+  const defaults = {
+    formats: [D, S],
+    dropping: false,
+    epsilon: 2 ** -24,
+    rule: 'componentwise',
+    mode: 'native',
+  } as const;
   return { A: Matrix.fromRows([a]), x: Float64Array.from(x), ...defaults, ...rest };
 }
 

@@ -35,7 +35,12 @@ function testMatrices({ random, deep }: ReproductionContext): SparseMatrix[] {
 
 const onesFor = ({ cols }: SparseMatrix): Float64Array => vectorOf(cols, () => 1);
 
-function adaptive(A: SparseMatrix, rule: (typeof RULES)[number], bits: number, set: keyof typeof FORMAT_SETS): AdaptiveMatrix {
+function adaptive(
+  A: SparseMatrix,
+  rule: (typeof RULES)[number],
+  bits: number,
+  set: keyof typeof FORMAT_SETS,
+): AdaptiveMatrix {
   const precisions = bucketPrecisions(FORMAT_SETS[set], 'truncated');
   return AdaptiveMatrix.of(A, { precisions, rule, epsilon: 2 ** -bits, x: onesFor(A) });
 }
@@ -62,13 +67,21 @@ const figure32: Reproduction = {
         cases.map(({ A, operands }) => backwardErrors(operands, product(A), ref)[rule]);
       const runs = TARGETS.map(([bits, format]) => ({
         bits,
-        uniform: errors((A) => new AdaptiveMatrix(A, range(A.values.length).fill(0), bucketPrecisions([format])).times(onesFor(A))),
+        uniform: errors((A) =>
+          new AdaptiveMatrix(A, range(A.values.length).fill(0), bucketPrecisions([format])).times(onesFor(A)),
+        ),
         sets: SET_SIZES.map((set) => errors((A) => adaptive(A, rule, bits, set).times(onesFor(A)))),
       }));
       const comparisons = runs.flatMap(({ bits, uniform, sets }) => {
         const [name, means] = [`${rule}, ε = 2^-${bits}`, sets.map(geometricMean)];
         return [
-          withinRange(`${name}: largest error / ε`, 'close to the target', Math.max(...sets.flat()) * 2 ** bits, 0.1, 20),
+          withinRange(
+            `${name}: largest error / ε`,
+            'close to the target',
+            Math.max(...sets.flat()) * 2 ** bits,
+            0.1,
+            20,
+          ),
           withinRange(`${name}: seven formats / uniform`, 'comparable', means[2] / geometricMean(uniform), 0.1, 10),
           withinRange(`${name}: seven formats / two`, 'slightly larger', means[2] / means[0], 0.9, 10),
         ];
@@ -77,7 +90,12 @@ const figure32: Reproduction = {
         ...sets.map((values, k) => byMatrix(`ε = 2^-${bits}, ${SET_SIZES[k]} formats`, values, 'dots')),
         byMatrix(`ε = 2^-${bits}, uniform`, uniform, 'dashed'),
       ]);
-      const chart = { title: `The ${rule} rule`, x: { label: 'matrix', log: false }, y: { label: `${rule} backward error` }, series };
+      const chart = {
+        title: `The ${rule} rule`,
+        x: { label: 'matrix', log: false },
+        y: { label: `${rule} backward error` },
+        series,
+      };
       return { comparisons, chart };
     });
     return { comparisons: panels.flatMap(({ comparisons }) => comparisons), charts: panels.map(({ chart }) => chart) };
@@ -106,18 +124,43 @@ const figure33: Reproduction = {
     const trend = (quantity: string, published: string, pairs: readonly number[][][]): Comparison => {
       const changes = pairs.flatMap(([cheaper, dearer]) => cheaper.map((size, k) => Math.sign(size - dearer[k])));
       const [lower, higher] = [-1, 1].map((sign) => changes.filter((change) => change === sign).length);
-      return shape(quantity, published, `lower in ${lower} and higher in ${higher} of ${changes.length}`, lower > 0 && higher === 0);
+      return shape(
+        quantity,
+        published,
+        `lower in ${lower} and higher in ${higher} of ${changes.length}`,
+        lower > 0 && higher === 0,
+      );
     };
     const grid = (a: number, b: number): number[][] => range(a).flatMap((i) => range(b).map((j) => [i, j]));
-    const percents = held.map((rules) => rules.map((sets) => sets.map((all) => all.map((M, k) => percentOfFp64(matrices[k], M)))));
+    const percents = held.map((rules) =>
+      rules.map((sets) => sets.map((all) => all.map((M, k) => percentOfFp64(matrices[k], M)))),
+    );
     const flat = matrices[0].map(Math.sign);
     return {
       comparisons: [
-        trend('more formats', 'less storage', grid(3, 2).flatMap(([t, r]) => range(2).map((s) => [bytes(t, r, s + 1), bytes(t, r, s)]))),
-        trend('a larger ε', 'less storage', grid(2, 3).flatMap(([r, s]) => range(2).map((t) => [bytes(t + 1, r, s), bytes(t, r, s)]))),
-        trend('the normwise rule', 'less storage', grid(3, 3).map(([t, s]) => [bytes(t, 0, s), bytes(t, 1, s)])),
+        trend(
+          'more formats',
+          'less storage',
+          grid(3, 2).flatMap(([t, r]) => range(2).map((s) => [bytes(t, r, s + 1), bytes(t, r, s)])),
+        ),
+        trend(
+          'a larger ε',
+          'less storage',
+          grid(2, 3).flatMap(([r, s]) => range(2).map((t) => [bytes(t + 1, r, s), bytes(t, r, s)])),
+        ),
+        trend(
+          'the normwise rule',
+          'less storage',
+          grid(3, 3).map(([t, s]) => [bytes(t, 0, s), bytes(t, 1, s)]),
+        ),
         withinRange('best gain', 'large, up to 36', 100 / Math.min(...percents.flat(3)), 4, Infinity),
-        withinRange('entries of one magnitude, ε = 2^-53: storage in %', 'no gain', percentOfFp64(flat, adaptive(flat, 'normwise', 53, 7)), 100, 100),
+        withinRange(
+          'entries of one magnitude, ε = 2^-53: storage in %',
+          'no gain',
+          percentOfFp64(flat, adaptive(flat, 'normwise', 53, 7)),
+          100,
+          100,
+        ),
       ],
       charts: TARGETS.map(([bits], t) => ({
         title: `ε = 2^-${bits}`,

@@ -8,7 +8,7 @@ import type { Oracle } from '../../src/reference/oracle.js';
 import { type Check, entrywise, satisfied } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import { absProduct } from '../common/measures.js';
-import { bucketsIn, errorIn, repairedError, targetError } from './measures.js';
+import { bucketsIn, errorIn, repairedError, repeatedNorm, targetError } from './measures.js';
 import {
   bucketsOf,
   HYPOTHESES,
@@ -25,8 +25,8 @@ import {
 
 /** θᵢ for each row. */
 function thetaOf({ A, x, rule }: ProductCase, ref: Oracle): Enclosure {
-  const sums = absProduct(ref, A, rule === 'componentwise' ? x : vectorOf(A.cols, () => 1));
-  return rule === 'normwise' ? ref.column([sums.normInf()]).rearranged(A.rows, 1, () => 0) : sums;
+  if (rule === 'normwise') return repeatedNorm(A, ref);
+  return absProduct(ref, A, rule === 'componentwise' ? x : vectorOf(A.cols, () => 1));
 }
 
 /** θᵢ, times ‖x‖ for the rules that ignore x. */
@@ -87,7 +87,11 @@ export const equation310 = defineClaim({
       name: 'u_k stands for u_(k+1)',
       run(input, machine) {
         const last = roundoffsOf(input).length - 1;
-        return multiply(input, machine, bucketsOf(input, machine).map((k) => Math.min(k + 1, last)));
+        return multiply(
+          input,
+          machine,
+          bucketsOf(input, machine).map((k) => Math.min(k + 1, last)),
+        );
       },
     },
     {
@@ -97,7 +101,11 @@ export const equation310 = defineClaim({
     {
       name: 'an entry on a threshold goes to the higher precision',
       run: (input, machine) =>
-        multiply(input, machine, bucketsOf({ ...input, epsilon: Math.max(input.epsilon * (1 - 2 ** -53), roundoffsOf(input)[0]) }, machine)),
+        multiply(
+          input,
+          machine,
+          bucketsOf({ ...input, epsilon: Math.max(input.epsilon * (1 - 2 ** -53), roundoffsOf(input)[0]) }, machine),
+        ),
     },
   ],
 });
@@ -131,7 +139,11 @@ export const equation321 = defineClaim({
         const transposed = SparseMatrix.fromDense(input.A.transpose());
         const options = { rule: 'rowwise', epsilon: input.epsilon, roundoffs: roundoffsOf(input) } as const;
         const byColumns = transposed.withValues(Float64Array.from(assignBuckets(transposed, options), (k) => k + 1));
-        return multiply(input, machine, Array.from(byColumns.transpose().values, (k) => k - 1));
+        return multiply(
+          input,
+          machine,
+          Array.from(byColumns.transpose().values, (k) => k - 1),
+        );
       },
     },
     {

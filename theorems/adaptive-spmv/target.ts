@@ -91,7 +91,10 @@ export const equation318 = defineClaim({
   measure: (input, product, ref) => [...eachBucket(input, product, ref), ...withinTarget(input, product, ref)],
   mutants: [
     truncates('u_k'),
-    { name: "x is rounded to the bucket's format", run: (input, machine) => multiply({ ...input, mode: 'native' }, machine) },
+    {
+      name: "x is rounded to the bucket's format",
+      run: (input, machine) => multiply({ ...input, mode: 'native' }, machine),
+    },
   ],
   errata: [
     {

@@ -14,7 +14,7 @@ import { losesBits, truncates } from '../../src/verify/mutants.js';
 import { B, D, H, namesOf, S, storedIn, UNBOUNDED_EXPONENT, vectorStoredIn } from '../common/formats.js';
 import { isLeastPerturbation } from '../common/least-perturbation.js';
 import { absProduct } from '../common/measures.js';
-import { type BackwardErrors, backwardErrors, errorIn, rowLengths } from './measures.js';
+import { type BackwardErrors, backwardErrors, errorIn, repeatedNorm, rowLengths } from './measures.js';
 import { drawOperands, type Operands, SEVEN, source } from './products.js';
 
 interface UniformCase extends Operands {
@@ -35,9 +35,14 @@ function uniformProducts(...roundings: readonly RoundingMode[]): Omit<Experiment
   return {
     generate: (draw) => ({ ...drawOperands(draw), format: draw.pick([H, ...SEVEN]), rounding: draw.pick(roundings) }),
     prepare: (input) => ({ ...input, A: storedIn(input.format, input.A), x: vectorStoredIn(input.format, input.x) }),
-    fromMatrix: (A, random) => [S, D].map((format) => ({ A, x: normalVector(random, A.cols), format, rounding: roundings[0] })),
+    fromMatrix: (A, random) =>
+      [S, D].map((format) => ({ A, x: normalVector(random, A.cols), format, rounding: roundings[0] })),
     matrixTreatment: UNBOUNDED_EXPONENT,
-    plot: { axis: 'nonzeros in a row', x: ({ A }) => largestMagnitude(rowLengths(A)), series: ({ format }) => namesOf(format) },
+    plot: {
+      axis: 'nonzeros in a row',
+      x: ({ A }) => largestMagnitude(rowLengths(A)),
+      series: ({ format }) => namesOf(format),
+    },
   };
 }
 
@@ -123,7 +128,7 @@ export const equation23 = defineClaim({
   measure(input, { y, componentwise, normwise }, ref) {
     const [{ A, x }, r] = [input, errorIn(input, y, ref).negated()];
     // A perturbation of a given ∞-norm does the most in the column of the largest |xⱼ|.
-    const column = ref.column([ref.of(A).normInf()]).rearranged(A.rows, 1, () => 0);
+    const column = repeatedNorm(A, ref);
     return [
       ...isLeastPerturbation(componentwise, r, ref.of(A).abs(), x),
       ...isLeastPerturbation(normwise, r, column, Float64Array.of(largestMagnitude(x))),

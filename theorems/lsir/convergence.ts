@@ -165,7 +165,7 @@ export const table21 = defineClaim({
 
 /** κ₂ = 3e13, with all the singular values but one at that level, and a small residual. */
 function nearlyRankOne(): Problem {
-  const random = new Random(1);
+  const random = new Random(5);
   const A = randsvd(random, { rows: 6, cols: 3, kappa: 3e13, mode: 1 });
   return { uf: S, u: D, ur: Q, A, b: A.column(0).map((a) => a + 1e-6 * random.normal()) };
 }
@@ -212,7 +212,7 @@ export const table31 = defineClaim({
       name: 'computed-q',
       stated: String.raw`\kappa_\infty(A) < u^{-1/2} u_f^{-1} \implies \|y - \widehat y\| / \|y\| = O(u), \text{ also with the computed } \widehat Q_1 \text{ in (3.3)}`,
       explanation:
-        'The analysis takes Q₁ to be orthonormal, and remarks that this does not affect its conclusions. But I − Q̂₁Q̂₁ᵀ leaves a part of A of order u_f, which (3.3) divides by α. In (single, double, quad), a 6 x 3 matrix with κ₂ = 3e13 never reaches an error of order u with the computed Q̂₁, and does with an orthonormal one.',
+        'The analysis takes Q₁ to be orthonormal, and remarks that this does not affect its conclusions. But I − Q̂₁Q̂₁ᵀ leaves a part of A of order u_f, which (3.3) divides by α. In (single, double, quad), a 6 x 3 matrix with κ₂ = 3e13 and a small residual still has an error above 1e-5 after 15 steps with the computed Q̂₁. With an orthonormal one it reaches u.',
       repair: 'Form Q₁ from the reflectors in u, with τ = 2 / vᵀv.',
       counterexample: nearlyRankOne,
       run: refinement('gmres-lsir', 15, false),

@@ -78,7 +78,10 @@ export class AdaptiveMatrix {
   }
 
   static of(A: SparseMatrix, { precisions, dropping = true, ...options }: AdaptiveOptions): AdaptiveMatrix {
-    const roundoffs = [...precisions.map(({ storage }) => storage.u), ...(dropping && precisions.length > 0 ? [1] : [])];
+    const roundoffs = [
+      ...precisions.map(({ storage }) => storage.u),
+      ...(dropping && precisions.length > 0 ? [1] : []),
+    ];
     return new AdaptiveMatrix(A, assignBuckets(A, { ...options, roundoffs }), precisions);
   }
 

@@ -29,7 +29,9 @@ function requireProper(A: SparseMatrix, { rule, epsilon, roundoffs, x }: BucketO
     throw new InputError('List one format or more, each less precise than the one before.');
   }
   if (!(epsilon >= roundoffs[0] && epsilon < Infinity)) {
-    throw new InputError(`The target ${epsilon} must be finite, and at least the least unit roundoff, ${roundoffs[0]}.`);
+    throw new InputError(
+      `The target ${epsilon} must be finite, and at least the least unit roundoff, ${roundoffs[0]}.`,
+    );
   }
   if (rule === 'componentwise' && !(x?.length === A.cols && allFinite(x))) {
     throw new InputError(`The componentwise rule needs a vector x of ${A.cols} finite entries.`);
