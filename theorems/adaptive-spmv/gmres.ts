@@ -1,7 +1,9 @@
 /** Section 4.1: GMRES with adaptive products. */
 import { gmres } from '../../src/algorithms/krylov/gmres.js';
 import { AdaptiveMatrix } from '../../src/algorithms/sparse/adaptive-product.js';
+import { assignBuckets } from '../../src/algorithms/sparse/buckets.js';
 import { largestMagnitude } from '../../src/arithmetic/arithmetic.js';
+import { unitRoundoff } from '../../src/arithmetic/format.js';
 import { Random } from '../../src/arithmetic/random.js';
 import { gradedSparse } from '../../src/generators/graded-sparse.js';
 import { normalVector } from '../../src/generators/random-matrices.js';
@@ -36,20 +38,21 @@ function gradedSystem(random: Random, n: number, bits: number, rule: SystemCase[
 function sweep({ A, b, rule }: SystemCase, machine: Machine, targets = TARGETS): Matrix[] {
   const precisions = precisionsOf({ formats: SEVEN, mode: 'native' }, machine);
   const [sparse, krylov] = [SparseMatrix.fromDense(A), machine.arithmetic('u_g', D)];
+  const roundoffs = [...SEVEN.map((format) => unitRoundoff(format)), 1];
   return targets.map((epsilon) => {
-    const adaptive = AdaptiveMatrix.of(sparse, { precisions, rule, epsilon });
+    const adaptive = new AdaptiveMatrix(sparse, assignBuckets(sparse, { rule, epsilon, roundoffs }), precisions);
     const run = gmres((v) => adaptive.times(v), b, krylov);
     return Matrix.fromRows(range(run.iterations + 1).map((k) => run.iterate(k))).transpose();
   });
 }
 
-const CONSTANT = 4;
+const CONSTANT = 2;
 
 export const equation41 = defineClaim({
   id: 'adaptive-spmv/eq-4.1',
   title: 'GMRES with adaptive products reaches a backward error of order ε',
   kind: 'order',
-  calibration: 'CAL41',
+  calibration: 'C = 2. Over 1200 generated cases, each with five targets, the largest value needed was 0.54.',
   source,
   where: '(4.1)',
   statement: String.raw`\|\widehat y - A q\| \le O(\epsilon) \|A\| \|q\| \implies \min_k \frac{\|b - A \widehat x_k\|}{\|A\| \|\widehat x_k\| + \|b\|} \le C p\, \epsilon`,

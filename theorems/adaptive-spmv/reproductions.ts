@@ -45,10 +45,6 @@ function adaptive(
   return AdaptiveMatrix.of(A, { precisions, rule, epsilon: 2 ** -bits, x: onesFor(A) });
 }
 
-function geometricMean(values: readonly number[]): number {
-  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
-}
-
 function byMatrix(name: string, values: readonly number[], style?: Series['style']): Series {
   return { name, style, points: values.map((value, k) => [k + 1, value]) };
 }
@@ -58,7 +54,7 @@ const figure32: Reproduction = {
   title: 'Backward errors of the adaptive product',
   source,
   where: 'Figure 3.2',
-  setup: SETUP,
+  setup: `${SETUP} The largest errors over the matrices are compared, since with two formats a matrix of narrow range stays wholly in fp64.`,
   run(context) {
     const cases = testMatrices(context).map((A) => ({ A, operands: { A: A.toDense(), x: onesFor(A) } }));
     const ref = new Oracle();
@@ -73,17 +69,11 @@ const figure32: Reproduction = {
         sets: SET_SIZES.map((set) => errors((A) => adaptive(A, rule, bits, set).times(onesFor(A)))),
       }));
       const comparisons = runs.flatMap(({ bits, uniform, sets }) => {
-        const [name, means] = [`${rule}, ε = 2^-${bits}`, sets.map(geometricMean)];
+        const [name, worst] = [`${rule}, ε = 2^-${bits}`, sets.map((values) => Math.max(...values))];
         return [
-          withinRange(
-            `${name}: largest error / ε`,
-            'close to the target',
-            Math.max(...sets.flat()) * 2 ** bits,
-            0.1,
-            20,
-          ),
-          withinRange(`${name}: seven formats / uniform`, 'comparable', means[2] / geometricMean(uniform), 0.1, 10),
-          withinRange(`${name}: seven formats / two`, 'slightly larger', means[2] / means[0], 0.9, 10),
+          withinRange(`${name}: largest error / ε`, 'close to the target', Math.max(...worst) * 2 ** bits, 0.1, 20),
+          withinRange(`${name}: seven formats / uniform`, 'comparable', worst[2] / Math.max(...uniform), 0.1, 10),
+          withinRange(`${name}: seven formats / two`, 'slightly larger', worst[2] / worst[0], 0.9, 10),
         ];
       });
       const series = runs.flatMap(({ bits, uniform, sets }) => [
