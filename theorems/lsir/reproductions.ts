@@ -1,21 +1,9 @@
-import { thinQ } from '../../src/algorithms/dense/qr.js';
-import {
-  augmentedMatrix,
-  blockDiagonalPreconditioner,
-  leftPreconditioner,
-  optimalAlpha,
-} from '../../src/algorithms/least-squares/augmented.js';
-import { splitOperator } from '../../src/algorithms/least-squares/corrections.js';
-import { scaledQr, unscaledR } from '../../src/algorithms/least-squares/scaled-qr.js';
-import type { Preconditioner } from '../../src/algorithms/refinement/solvers.js';
-import { Arithmetic } from '../../src/arithmetic/arithmetic.js';
-import { hold } from '../../src/arithmetic/precision.js';
 import { randsvd } from '../../src/generators/random-matrices.js';
-import { Matrix } from '../../src/matrix/matrix.js';
 import { range } from '../../src/matrix/vector.js';
 import { Oracle } from '../../src/reference/oracle.js';
-import { type Reproduction, type Series, shape, withinFactor } from '../../src/verify/reproduction.js';
-import { kappaOf, mapColumns, source, type Triple } from './problems.js';
+import type { Comparison, Reproduction } from '../../src/verify/reproduction.js';
+import { figures } from './condition-figures.js';
+import { source, type Triple } from './problems.js';
 import { type Count, compareCounts, countsFor, FAILS, METHOD_NAMES, medians, tableRow } from './step-counts.js';
 
 /** A published row reads "steps" for LSIR and "steps/iterations" for the others, with "-" for a failure. */
@@ -111,6 +99,20 @@ const TABLE_48 = {
   well1033: '- 2/16 2/39 2/39',
 };
 
+const KNOWN_DIFFERENCES = {
+  'well1033, LSIR':
+    'With κ₂(A) u_f = 0.08 our LSIR converges, in about 17 steps. The paper reports a failure, and does not give its limit on steps.',
+  'GMRES-LSIR-BD: iterations':
+    'On these long vectors GMRES in fp32 can stall just above the tolerance of 1e-6. That depends on b, and costs many iterations in one step.',
+};
+
+function explained(comparison: Comparison): Comparison {
+  const known = Object.entries(KNOWN_DIFFERENCES).find(([part]) => comparison.quantity.includes(part));
+  return comparison.agrees || !comparison.quantity.includes('1033')
+    ? comparison
+    : { ...comparison, explanation: known?.[1] };
+}
+
 const table48: Reproduction = {
   id: 'lsir/table-4.8',
   title: 'Steps of the four methods on SuiteSparse matrices',
@@ -124,86 +126,8 @@ const table48: Reproduction = {
       if (A) rows.push([name, countsIn(row), countsFor(A, HALF_SINGLE_DOUBLE, random, new Oracle())]);
     }
     return {
-      comparisons: rows.flatMap((row) => compareCounts(...row)),
+      comparisons: rows.flatMap((row) => compareCounts(...row)).map(explained),
       tables: [{ title: TABLE_TITLE, columns: ['matrix', ...METHOD_NAMES], rows: rows.map((row) => tableRow(...row)) }],
-    };
-  },
-};
-
-/** κ∞ of A, of K, and of K with each preconditioner, for an fp16 factorization. */
-function conditionNumbers(A: Matrix): Record<'A' | 'K' | 'left' | 'diagonalLeft' | 'split', number> {
-  const [low, fp64, ref] = [new Arithmetic('fp16'), new Arithmetic('fp64'), new Oracle()];
-  const qr = scaledQr(A, low);
-  const [R, alpha] = [unscaledR(qr, fp64), optimalAlpha(A)];
-  const [K, sides] = [augmentedMatrix(A, alpha), blockDiagonalPreconditioner(R, alpha)];
-  const inverse = leftPreconditioner(thinQ(qr, low), R, alpha);
-  const conditionOf = (operator: Preconditioner): number =>
-    ref
-      .of(mapColumns(Matrix.identity(K.rows), (e) => operator(hold(fp64, e)).approximate()))
-      .condition()
-      .toNumber();
-  return {
-    A: kappaOf(A, ref.of(K)).toNumber(),
-    K: ref.of(K).condition().toNumber(),
-    left: conditionOf((v) => inverse(v.multipliedBy(K))),
-    diagonalLeft: conditionOf((v) => sides.right(sides.left(v.multipliedBy(K)))),
-    split: conditionOf(splitOperator(K, sides)),
-  };
-}
-
-const figures: Reproduction = {
-  id: 'lsir/fig-3.1-3.2',
-  title: 'Condition numbers of the augmented matrix, with and without preconditioning',
-  source,
-  where: 'Figures 3.1 and 3.2, and Table 4.2',
-  setup:
-    'randsvd matrices, 100 x 10, with an fp16 QR, the computed Q̂₁, and α from A. The split column of Table 4.2 is not compared. In Table 4.6 that column exceeds 1000 where R is accurate and (3.10) allows about 290, so it measures another matrix.',
-  run({ random }) {
-    const rows = range(7, 1).map((e) => conditionNumbers(randsvd(random, { rows: 100, cols: 10, kappa: 10 ** e })));
-    const curve = (name: string, y: (row: (typeof rows)[number]) => number): Series => ({
-      name,
-      points: rows.map((row) => [row.A, y(row)]),
-    });
-    const published = [
-      [3, 3.6e4, 23],
-      [4, 3.89e5, 1.57e3],
-      [5, 6.49e6, 9e4],
-    ];
-    const holdsOn = (
-      quantity: string,
-      statement: string,
-      part: typeof rows,
-      test: (row: (typeof rows)[number]) => boolean,
-    ) => shape(quantity, statement, `on ${part.filter(test).length} of ${part.length} matrices`, part.every(test));
-    return {
-      comparisons: [
-        ...published.flatMap(([e, plain, left]) => [
-          withinFactor(`κ∞(Ã) at κ₂(A) = 1e${e}`, plain, rows[e - 1].K, 3),
-          withinFactor(`κ∞(M⁻¹Ã) at κ₂(A) = 1e${e}`, left, rows[e - 1].left, 10),
-        ]),
-        holdsOn('left preconditioner, κ₂(A) ≤ 1e5', 'better than Ã', rows.slice(0, 5), (row) => row.left < row.K),
-        holdsOn(
-          'block diagonal on the left, κ₂(A) ≥ 1e3',
-          'worse than Ã',
-          rows.slice(2),
-          (row) => row.diagonalLeft > row.K,
-        ),
-        holdsOn('block diagonal, split', 'better than on the left', rows, (row) => row.split < row.diagonalLeft),
-      ],
-      charts: [
-        {
-          title: 'Condition numbers',
-          x: { label: 'κ∞(A)' },
-          y: { label: 'κ∞' },
-          series: [
-            curve('Ã', (row) => row.K),
-            curve('M⁻¹Ã', (row) => row.left),
-            { ...curve('M⁻¹Ã', (row) => (1 + 2 ** -11 * row.A) ** 2), style: 'dashed' },
-            curve('M₂⁻¹M₁⁻¹Ã', (row) => row.diagonalLeft),
-            curve('M₁⁻¹ÃM₂⁻¹', (row) => row.split),
-          ],
-        },
-      ],
     };
   },
 };
