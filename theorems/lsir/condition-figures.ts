@@ -20,10 +20,11 @@ import { kappaOf, mapColumns, source } from './problems.js';
 type Conditions = Record<'A' | 'K' | 'left' | 'diagonalLeft' | 'split', number>;
 
 /** κ∞ of A, of K, and of K with each preconditioner, for an fp16 factorization. */
-function conditionNumbers(A: Matrix): Conditions {
+function conditionNumbers(A: Matrix, alphaFrom: 'A' | 'R'): Conditions {
   const [low, fp64, ref] = [new Arithmetic('fp16'), new Arithmetic('fp64'), new Oracle()];
   const qr = scaledQr(A, low);
-  const [R, alpha] = [unscaledR(qr, fp64), optimalAlpha(A)];
+  const R = unscaledR(qr, fp64);
+  const alpha = optimalAlpha(alphaFrom === 'A' ? A : R);
   const [K, sides] = [augmentedMatrix(A, alpha), blockDiagonalPreconditioner(R, alpha)];
   const inverse = leftPreconditioner(thinQ(qr, low), R, alpha);
   const conditionOf = (operator: Preconditioner): number =>
@@ -46,11 +47,11 @@ export const figures: Reproduction = {
   source,
   where: 'Figures 3.1 and 3.2, and Table 4.2',
   setup:
-    'randsvd matrices, 100 x 10, with an fp16 QR, the computed Q̂₁, and α from A. κ∞(M⁻¹Ã) varies tenfold between matrices, so medians of five are compared. The split column of Table 4.2 is not compared. In Table 4.6 that column exceeds 1000 where R is accurate and (3.10) allows about 290, so it measures another matrix.',
+    'randsvd matrices, 100 x 10, with an fp16 QR and the computed Q̂₁. As in the paper, α comes from A in the figures and from R in the table. κ∞(M⁻¹Ã) varies tenfold between matrices, so medians of five are compared. The split column of Table 4.2 is not compared. In Table 4.6 that column exceeds 1000 where R is accurate and (3.10) allows about 290, so it measures another matrix.',
   run({ random }) {
-    const sample = (e: number): Conditions =>
-      conditionNumbers(randsvd(random, { rows: 100, cols: 10, kappa: 10 ** e }));
-    const rows = range(7, 1).map(sample);
+    const sample = (e: number, alphaFrom: 'A' | 'R'): Conditions =>
+      conditionNumbers(randsvd(random, { rows: 100, cols: 10, kappa: 10 ** e }), alphaFrom);
+    const rows = range(7, 1).map((e) => sample(e, 'A'));
     const curve = (name: string, y: (row: Conditions) => number): Series => ({
       name,
       points: rows.map((row) => [row.A, y(row)]),
@@ -69,7 +70,7 @@ export const figures: Reproduction = {
     return {
       comparisons: [
         ...published.flatMap(([e, plain, left]) => {
-          const samples = range(5).map(() => sample(e));
+          const samples = range(5).map(() => sample(e, 'R'));
           const median = (name: keyof Conditions): number => samples.map((row) => row[name]).sort((a, b) => a - b)[2];
           return [
             withinFactor(`κ∞(Ã) at κ₂(A) = 1e${e}`, plain, median('K'), 3),
