@@ -1,6 +1,6 @@
 /** Section 4: the preconditioner. */
 import { LowRank } from '../../src/algorithms/lowrank/low-rank.js';
-import type { Factorization } from '../../src/algorithms/preconditioners/factorization.js';
+import { denseFactorization, type Factorization } from '../../src/algorithms/preconditioners/factorization.js';
 import {
   type CorrectionVariant,
   lowRankCorrection,
@@ -39,7 +39,8 @@ type Assembly = (M: Factorization, error: LowRank, working: Arithmetic) => Preco
 
 function runWith(assemble?: Assembly): (input: CorrectionCase, machine: Machine) => Corrected {
   return ({ A, M: approximation, variant, epsilon }, machine) => {
-    const M = factorize(A, approximation, machine);
+    // Multiplying out low-rank blocks rounds, so the solves use the very factors that are measured.
+    const M = denseFactorization(factorize(A, approximation, machine).factors);
     const [working, products] = [machine.arithmetic('u', D), machine.precision('u_p', Q)];
     const sampling = machine.arithmetic('u_E', epsilon === 0 ? D : S);
     const { error, solve } = lowRankCorrection(A, M, sampling, { variant, epsilon, working, random: machine.random });

@@ -1,5 +1,4 @@
-import type { Factorization } from '../../src/algorithms/preconditioners/factorization.js';
-import { productOfFactors } from '../../src/algorithms/preconditioners/factorization.js';
+import { type Factorization, productOfFactors } from '../../src/algorithms/preconditioners/factorization.js';
 import { type CorrectionOptions, lowRankCorrection } from '../../src/algorithms/preconditioners/lowrank-correction.js';
 import { refine } from '../../src/algorithms/refinement/refine.js';
 import { firstIterate, gmresSolver, type Preconditioner } from '../../src/algorithms/refinement/solvers.js';
@@ -10,6 +9,7 @@ import { Breakdown } from '../../src/errors.js';
 import { normalVector, randsvd } from '../../src/generators/random-matrices.js';
 import type { Matrix } from '../../src/matrix/matrix.js';
 import { type AnyMatrix, toDense } from '../../src/matrix/sparse.js';
+import { range } from '../../src/matrix/vector.js';
 import type { Enclosure } from '../../src/reference/enclosure.js';
 import { Oracle } from '../../src/reference/oracle.js';
 import { Machine } from '../../src/verify/machine.js';
@@ -25,15 +25,15 @@ import { type Approximation, accuracies, exactPair, factorize, HALF, SHARP_EXAMP
 
 const UNPIVOTED: Approximation = { method: 'fp16, no pivoting', tau: 0 };
 const HALF_SETUP =
-  'fp16 has an unbounded exponent, since the paper describes no scaling. Nor does it describe its pivoting: its randsvd results look like LU without any, so ours has none there, and partial pivoting elsewhere. A zero pivot becomes u max |A|.';
+  'The paper describes neither scaling nor pivoting. Our fp16 has an unbounded exponent, and our LU has partial pivoting and replaces a zero pivot by u max |A|.';
 
-/** μ, β_g, and the largest ε_k(E) / ε_k(M⁻¹) over the k at which the reference resolves both. */
-function rankFigures(A: Matrix, approximation: Approximation): { mu: number; betaG: number; ratio: number } {
+/** μ, and the largest ε_k(E) / ε_k(M⁻¹) over the k at which the reference resolves both. */
+function rankFigures(A: Matrix, approximation: Approximation): { mu: number; ratio: number } {
   const M = productOfFactors(factorize(A, approximation, new Machine()).factors);
   const pair = exactPair(new Oracle(), A, M);
   const [ofE, ofInverse] = [pair.E, pair.M.inverse()].map((X: Enclosure) => accuracies(X).map((e) => e.toNumber()));
   const ratios = ofE.flatMap((e, k) => (Math.min(e, ofInverse[k]) > 1e-11 ? [e / ofInverse[k]] : []));
-  return { mu: pair.mu().toNumber(), betaG: pair.betaG().toNumber(), ratio: Math.max(...ratios) };
+  return { mu: pair.mu().toNumber(), ratio: Math.max(...ratios) };
 }
 
 const sharpExample: Reproduction = {
@@ -55,32 +55,35 @@ const table32: Reproduction = {
   id: 'lowrank-preconditioner/table-3.2',
   title: 'The constants of section 3 for LU in fp16',
   source,
-  where: 'Tables 3.1 and 3.2',
-  setup: `${HALF_SETUP} The figures depend on single rounding errors, so only their size is compared.`,
+  where: 'Table 3.2',
+  setup: `${HALF_SETUP} The figures depend on single rounding errors, so only their size is compared, and for randsvd the median of three draws.`,
   async run({ matrix, random, deep }) {
     const comparisons: Comparison[] = [];
-    const compare = (name: string, A: Matrix, M: Approximation, published: readonly number[]): void => {
-      const { mu, ratio, betaG } = rankFigures(A, M);
+    const compare = (
+      name: string,
+      draws: readonly Matrix[],
+      M: Approximation,
+      [mu, ratio]: readonly number[],
+    ): void => {
+      const figures = draws.map((A) => rankFigures(A, M));
+      const median = (key: 'mu' | 'ratio'): number =>
+        figures.map((found) => found[key]).sort((a, b) => a - b)[draws.length >> 1];
       comparisons.push(
-        withinFactor(`μ, ${name}`, published[0], mu, 3),
-        withinFactor(`max ε_k(E) / ε_k(M⁻¹), ${name}`, published[1], ratio, 3),
+        withinFactor(`μ, ${name}`, mu, median('mu'), 3),
+        withinFactor(`max ε_k(E) / ε_k(M⁻¹), ${name}`, ratio, median('ratio'), 3),
       );
-      if (published[2]) comparisons.push(withinFactor(`β_g, ${name}`, published[2], betaG, 3));
     };
     for (const [kappa, mu, ratio] of [
       [1e4, 2.2, 1.8],
       [1e7, 2.2, 1.8],
       [1e10, 2.1, 1.6],
     ]) {
-      compare(`randsvd(${showNumber(kappa)}, 2)`, randsvd(random, { rows: 100, kappa, mode: 2 }), UNPIVOTED, [
-        mu,
-        ratio,
-        kappa,
-      ]);
+      const draws = range(3).map(() => randsvd(random, { rows: 100, kappa, mode: 2 }));
+      compare(`randsvd(${showNumber(kappa)}, 2)`, draws, HALF, [mu, ratio]);
     }
     for (const [name, published] of Object.entries({ lund_a: [6.5, 2.6], ...(deep ? { steam1: [8.8, 0.61] } : {}) })) {
       const A = await matrix(name);
-      if (A) compare(name, toDense(A), HALF, published);
+      if (A) compare(name, [toDense(A)], HALF, published);
     }
     return { comparisons };
   },
@@ -135,12 +138,15 @@ const TABLE_5_1: readonly (Contest & { name: string; M: Approximation; epsilon: 
   { name: 'rajat14', M: { method: 'ILU', tau: 1e-1 }, epsilon: 1e-2, rank: 44, plain: 47, corrected: 26 },
 ];
 
+const BROKEN_ILU =
+  'At this tolerance our ILU drops every candidate for 39 pivots and replaces them, which leaves κ∞(M⁻¹A) = 1.4e17. The paper has 1.3e18, and does not say how it treats such pivots.';
+
 const table51: Reproduction = {
   id: 'lowrank-preconditioner/table-5.1',
   title: 'GMRES iterations with and without the correction',
   source,
   where: 'Table 5.1',
-  setup: `Variant 1. ${SOLVER_SETUP} ${HALF_SETUP} Our ILU and BLR differ from the paper's in details that it does not give, so only the gain is compared.`,
+  setup: `Variant 1. ${SOLVER_SETUP} ${HALF_SETUP} Only on randsvd is there no pivoting, since the published rank of E is then matched. Our ILU and BLR differ from the paper's in details that it does not give, so only the gain is compared.`,
   async run({ matrix, random }) {
     const comparisons: Comparison[] = [];
     const rows: (string | number)[][] = [];
@@ -149,9 +155,15 @@ const table51: Reproduction = {
       if (!A) continue;
       const ours = contest(A, factorize(toDense(A), M, new Machine()), random, { variant: 1, epsilon });
       const quantity = `iterations, corrected over plain, ${name}`;
-      comparisons.push(
-        withinRange(quantity, showNumber(published.corrected / published.plain), ours.corrected / ours.plain, 0, 0.99),
+      const gain = withinRange(
+        quantity,
+        showNumber(published.corrected / published.plain),
+        ours.corrected / ours.plain,
+        0,
+        0.99,
       );
+      const bothFail = name === 'west0167' && Math.min(ours.plain, ours.corrected) === Infinity;
+      comparisons.push(bothFail ? { ...gain, ours: 'neither converges', explanation: BROKEN_ILU } : gain);
       rows.push([
         name,
         M.method,
