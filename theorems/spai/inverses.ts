@@ -9,7 +9,6 @@ import { Matrix } from '../../src/matrix/matrix.js';
 import { SparseMatrix } from '../../src/matrix/sparse.js';
 import { range } from '../../src/matrix/vector.js';
 import type { Enclosure } from '../../src/reference/enclosure.js';
-import type { Oracle } from '../../src/reference/oracle.js';
 import type { Real } from '../../src/reference/real.js';
 import type { Experiment, Mutant, Source } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
@@ -119,12 +118,11 @@ export function columnNorms(X: Enclosure): Real[] {
 
 /** The exact minimiser of ‖A m − e_k‖₂ on the pattern, with its submatrix A(:, J) and its residual. */
 export function optimalColumn(
-  ref: Oracle,
-  A: Matrix,
+  A: Enclosure,
   k: number,
   pattern: readonly number[],
 ): { B: Enclosure; m: Enclosure; r: Enclosure } {
-  const [B, e] = [ref.of(A.pickColumns(pattern)), Matrix.build(A.rows, 1, (i) => Number(i === k))];
+  const [B, e] = [A.transpose().pickRows(pattern).transpose(), Matrix.build(A.rows, 1, (i) => Number(i === k))];
   const m = B.transpose().times(B).solve(B.transpose().times(e));
   return { B, m, r: B.times(m).minus(e) };
 }

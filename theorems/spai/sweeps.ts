@@ -134,7 +134,7 @@ export const equation17 = defineClaim({
       const whole = ref.of(Float64Array.from([...new Float64Array(rows.length - v.length), ...v]));
       return X.minus(whole.scaledBy(tau).times(whole.transpose().times(X)));
     }, ref.of(padded));
-    const { B, m } = optimalColumn(ref, A, k, pattern);
+    const { B, m } = optimalColumn(ref.of(A), k, pattern);
     const kappa = B.normF().times(ref.of(factors.R).inverse().normF());
     const { w, omega } = roundingOf(A, scattered(A.rows, [last]));
     return [

@@ -1,0 +1,3 @@
+import { testPaper } from './suite.js';
+
+await testPaper('sparse-ir');

@@ -1,0 +1,132 @@
+/** The experiments of section 4, and their comparison with a published table. */
+import { explicitPreconditioner, type LeftSpaiOptions, leftSpai } from '../../src/algorithms/preconditioners/spai.js';
+import { SPAI_VARIANTS } from '../../src/algorithms/preconditioners/spai-steps.js';
+import { refine, type StoppingRule, whenCorrectionSettles } from '../../src/algorithms/refinement/refine.js';
+import type { Preconditioner } from '../../src/algorithms/refinement/solvers.js';
+import { Arithmetic, largestMagnitude } from '../../src/arithmetic/arithmetic.js';
+import type { FormatLike } from '../../src/arithmetic/format.js';
+import { hold, precisionOf } from '../../src/arithmetic/precision.js';
+import { type AnyMatrix, SparseMatrix, toDense } from '../../src/matrix/sparse.js';
+import { plainDot, plainNorm, vectorOf } from '../../src/matrix/vector.js';
+import { Oracle } from '../../src/reference/oracle.js';
+import { Machine } from '../../src/verify/machine.js';
+import { type Comparison, type Reproduction, withinFactor } from '../../src/verify/reproduction.js';
+import { D, Q } from '../common/formats.js';
+import { refineWith, type Setting, setting, solverOn } from './systems.js';
+
+export const SETUP =
+  'Algorithm 2.1 with scaling, a diagonal first pattern, β = 8 and α = ⌈n / β⌉; every format has its real range. b has equal entries, and u_g = u_p = u. The inner products of GMRES are summed in fp64: summed from left to right in fp32, the many equal entries of sherman4 stall it. The paper gives no stopping test; ours is a forward error and a componentwise backward error of at most 2u, so the number of steps can differ, and the iterations are compared step by step. Above order 300, κ∞(PA) and the run without a preconditioner are left to the deep profile.';
+
+const QUICK_ORDER = 300;
+
+const PUBLISHED_STEPS = SPAI_VARIANTS['carson-khan'];
+
+/** A sum of many scores in fp16 is too coarse to separate them. */
+const HALF_OPTIONS: Partial<LeftSpaiOptions> = {
+  variant: { ...PUBLISHED_STEPS, select: (ranked, most) => PUBLISHED_STEPS.select(ranked, most, new Arithmetic(D)) },
+  maxSweeps: 12,
+};
+
+export function inverseOf(A: AnyMatrix, uf: string, epsilon: number): SparseMatrix {
+  const options = { epsilon, indicesPerSweep: 8, maxSweeps: Math.ceil(A.rows / 8), variant: PUBLISHED_STEPS };
+  return leftSpai(A, new Arithmetic(uf), uf === 'fp16' ? { ...options, ...HALF_OPTIONS } : options).P;
+}
+
+/** Inner products summed in fp64 and rounded once, which is nearer to a blocked BLAS than a sum from left to right. */
+class AccurateSums extends Arithmetic {
+  override dot(x: Float64Array, y: Float64Array): number {
+    return this.round(plainDot(x, y));
+  }
+
+  override norm2(x: Float64Array): number {
+    return this.round(plainNorm(x));
+  }
+}
+
+class BlasLikeMachine extends Machine {
+  override arithmetic(_: string, format: FormatLike): Arithmetic {
+    return new AccurateSums(format);
+  }
+}
+
+/** Stops at errors of 2u. The solution is refined on sparse storage with fp128 residuals, to beyond fp64. */
+function whenAccurate(A: SparseMatrix, b: Float64Array, P: SparseMatrix): StoppingRule {
+  const [double, wide, precisions] = [new Arithmetic(D), precisionOf(Q), setting(D, D, Q)];
+  const solver = solverOn(A, explicitPreconditioner(P), precisions, new Machine());
+  const { x } = refine(A, b, { solver, working: double, residual: wide, stopping: whenCorrectionSettles });
+  const residual = (y: Float64Array): Float64Array => hold(wide, b).plusProduct(A, hold(wide, y), -1).approximate();
+  const [tail, magnitudes] = [solver.solve(residual(x)).d, A.map(Math.abs)];
+  return (steps, u) => {
+    const { next } = steps[steps.length - 1];
+    const scale = b.map(Math.abs);
+    double.gemv(scale, magnitudes, next.map(Math.abs));
+    const forward = largestMagnitude(next.map((entry, i) => entry - x[i] - tail[i])) / largestMagnitude(x);
+    const backward = largestMagnitude(residual(next).map((r, i) => r / scale[i]));
+    return Math.max(forward, backward) <= 2 * u ? 'converged' : undefined;
+  };
+}
+
+/** A row of a table. Without a preconditioner ε is 0. `why` explains a P that differs from the published one. */
+type Row = readonly [epsilon: number, nonzeros: number, kappa: number, iterations: readonly number[], why?: string];
+
+/** Iterations of the steps that both runs have; the last of a run depends most on rounding. */
+function compareIterations(label: string, published: readonly number[], ours: readonly number[]): Comparison {
+  const steps = Math.min(published.length, ours.length);
+  const [theirs, mine] = [published, ours].map((counts) =>
+    counts.slice(0, steps).reduce((sum, count) => sum + count, 0),
+  );
+  return {
+    quantity: `iterations, ${label}`,
+    published: published.join(', '),
+    ours: ours.join(', '),
+    tolerance: 'the common steps within 10% or 2 each; one step more or less',
+    agrees:
+      Math.abs(mine - theirs) <= Math.max(0.1 * theirs, 2 * steps) && Math.abs(published.length - ours.length) <= 1,
+  };
+}
+
+export function tableOf(precisions: Setting, table: Readonly<Record<string, readonly Row[]>>): Reproduction['run'] {
+  return async ({ matrix, deep }) => {
+    const comparisons: Comparison[] = [];
+    const working = new Arithmetic(precisions.u);
+    for (const [name, rows] of Object.entries(table)) {
+      const given = await matrix(name);
+      if (!given) continue;
+      const A = (given instanceof SparseMatrix ? given : SparseMatrix.fromDense(given)).roundedTo(working);
+      const b = working.roundArray(vectorOf(A.rows, () => 1 / Math.sqrt(A.rows)));
+      const whole = deep || A.rows <= QUICK_ORDER;
+      let stopping: StoppingRule | undefined;
+      for (const [epsilon, nonzeros, kappa, iterations, explanation] of rows) {
+        const label = `${name}, ${epsilon > 0 ? `ε = ${epsilon}` : 'no preconditioner'}`;
+        let preconditioner: Preconditioner = (v) => v;
+        if (epsilon > 0) {
+          const P = inverseOf(given, precisions.uf, epsilon);
+          stopping ??= whenAccurate(A, b, P);
+          preconditioner = explicitPreconditioner(P, working);
+          const sizes = [withinFactor(`nnz(P), ${label}`, nonzeros, P.values.length, 1.02)];
+          if (whole) sizes.push(withinFactor(`κ∞(PA), ${label}`, kappa, conditionOf(P, A), 1.25));
+          comparisons.push(...sizes.map((size) => (size.agrees ? size : { ...size, explanation })));
+        } else if (!whole) continue;
+        const { steps } = refineWith({ ...precisions, A, b }, preconditioner, new BlasLikeMachine(), {
+          maxSteps: 10,
+          stopping: stopping as StoppingRule,
+        });
+        comparisons.push(
+          compareIterations(
+            label,
+            iterations,
+            steps.map((step) => step.iterations),
+          ),
+        );
+      }
+    }
+    return { comparisons };
+  };
+}
+
+export function conditionOf(P: SparseMatrix, A: AnyMatrix): number {
+  return new Oracle()
+    .of(P.toDense().times(toDense(A)))
+    .condition()
+    .toNumber();
+}
