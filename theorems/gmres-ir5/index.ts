@@ -6,6 +6,8 @@ import { equation317, equation318 } from './corrections.js';
 import { equation24, table21 } from './earlier-results.js';
 import { limitsTable, table32 } from './kappa-limits.js';
 import { equation25, equation313, equation314 } from './preconditioning.js';
+import { table41 } from './real-matrices.js';
+import { figure41, figure42 } from './success-figures.js';
 
 export const claims: Claim[] = [
   table21,
@@ -22,4 +24,4 @@ export const claims: Claim[] = [
   table32,
 ];
 
-export const reproductions: Reproduction[] = [limitsTable];
+export const reproductions: Reproduction[] = [limitsTable, figure41, figure42, table41];

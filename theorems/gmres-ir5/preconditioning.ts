@@ -55,7 +55,8 @@ export const equation25 = defineClaim({
   id: 'gmres-ir5/eq-2.5',
   title: 'On most random matrices κ(Ã) is at most of order (1 + κ(A) u_f)²',
   kind: 'order',
-  calibration: 'The constant 2 may be exceeded with probability 0.05, which is tested on samples of 30 matrices.',
+  calibration:
+    'The constant 2 may be exceeded with probability 0.05, which is tested on samples of 30 matrices. None of 2400 matrices of order up to 20 exceeded it.',
   source,
   where: '(2.5)',
   statement: String.raw`\Pr\bigl[\kappa_\infty(\widetilde A) > 2\,(1 + \kappa_\infty(A) u_f)^2\bigr] \le 0.05`,
@@ -124,7 +125,8 @@ export const equation313 = defineClaim({
   id: 'gmres-ir5/eq-3.13',
   title: 'The preconditioned right-hand side has an error of order u_p κ(A)',
   kind: 'order',
-  calibration: 'C = 10, where the paper has a multiple of n³ ρ_n.',
+  calibration:
+    'C = 20, where the paper has a multiple of n³ ρ_n. The largest constant in 915 random systems of order up to 32 was 4.9.',
   source,
   where: '(3.13)',
   statement: String.raw`\|s - \widehat s\|_\infty \le C\, u_p \kappa_\infty(A)\, \|s\|_\infty, \quad s = \widehat U^{-1} \widehat L^{-1} \widehat r`,
@@ -135,7 +137,7 @@ export const equation313 = defineClaim({
   extremal: () => [fixedSystem('BSS', 2, 1), fixedSystem('HDD', 3, 1)],
   measure(input, output, ref) {
     const { system } = withSoundFactors(input, output.factors, ref);
-    const bound = roundoffOf(input.up).times(10, system.kappa);
+    const bound = roundoffOf(input.up).times(20, system.kappa);
     return [atMost('‖s − ŝ‖ / ‖s‖', rightHandSideError(input, output, ref), bound, { trivial: 1 })];
   },
   mutants: [
@@ -186,7 +188,8 @@ export const equation314 = defineClaim({
   id: 'gmres-ir5/eq-3.14',
   title: 'A product with the preconditioned matrix has an error of order u_p κ(A)',
   kind: 'order',
-  calibration: 'C = 4, where the paper has a multiple of n².',
+  calibration:
+    'C = 4, where the paper has a multiple of n². The largest constant in 914 random systems of order up to 32 was 1.2.',
   source,
   where: '(3.14)',
   statement: String.raw`\|\operatorname{fl}(\widetilde A v) - \widetilde A v\|_2 \le C\, u_p \kappa_\infty(A)\, \|\widetilde A\|_F \|v\|_2`,

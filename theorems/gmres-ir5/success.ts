@@ -10,7 +10,7 @@ import { satisfied } from '../../src/verify/checks.js';
 import type { Claim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
 import { type Refined, refineOnLu, type SystemCase } from '../common/refinement.js';
-import { methodOf } from './variants.js';
+import { methodOf, nameOf } from './variants.js';
 
 export type LinearSystem = Pick<SystemCase, 'A' | 'b'>;
 
@@ -43,7 +43,7 @@ export function isAccurate(x: Enclosure, iterate: Float64Array): boolean {
     .atMost(x.normF().times(2 ** -51));
 }
 
-export function succeeded(x: Enclosure, { steps }: Refined): boolean {
+function succeeded(x: Enclosure, { steps }: Refined): boolean {
   return steps.toReversed().some(({ next }) => isAccurate(x, next));
 }
 
@@ -83,8 +83,7 @@ export function withSuccessCurves<Case extends SystemCase>(
     kappas.map((kappa, k) => ({ method, kappa, succeeds: k === 0 })),
   );
   const listed = Object.entries(edges).map(
-    ([method, kappas]) =>
-      `${method.length === 1 ? `LU-IR in ${method}` : method} ${kappas.map((kappa) => `1e${Math.log10(kappa)}`).join(' and ')}`,
+    ([method, kappas]) => `${nameOf(method)} ${kappas.map((kappa) => `1e${Math.log10(kappa)}`).join(' and ')}`,
   );
   return {
     ...claim,

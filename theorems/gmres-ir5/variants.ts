@@ -40,6 +40,10 @@ export function methodOf(name: string): Precisions {
   return name.length === 1 ? { uf: LETTERS[name], u: D, ur: Q } : variantOf(name);
 }
 
+export function nameOf(method: string): string {
+  return method.length === 1 ? `LU-IR in ${method}` : method;
+}
+
 export function roundoffsOf({ uf, ug, up }: Variant): GmresRoundoffs {
   return { uf: unitRoundoff(uf), ug: unitRoundoff(ug), up: unitRoundoff(up) };
 }

@@ -6,6 +6,8 @@ import { corollary33, corollary42 } from './limits.js';
 import { equation71, table71 } from './lu-ir.js';
 import { equation33, theorem32, theorem41 } from './step-bounds.js';
 
+export { reproductions } from './histories.js';
+
 export const claims: Claim[] = [
   lemma31,
   equation33,

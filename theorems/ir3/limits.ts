@@ -1,4 +1,6 @@
 /** Corollaries 3.3 and 4.2: where the forward error and the residual end up. */
+
+import type { RefinementResult } from '../../src/algorithms/refinement/refine.js';
 import { Matrix } from '../../src/matrix/matrix.js';
 import type { Oracle } from '../../src/reference/oracle.js';
 import { gamma, Real, real } from '../../src/reference/real.js';
@@ -8,7 +10,7 @@ import { MeasuredSystem } from '../../src/verify/measured-system.js';
 import { nextLowerFormat, runsIn } from '../../src/verify/mutants.js';
 import { correctionBackwardError, forwardRate } from '../../src/verify/refinement-steps.js';
 import { GATE } from '../common/convergence.js';
-import type { Refined, SystemCase } from '../common/refinement.js';
+import type { SystemCase } from '../common/refinement.js';
 import { source } from './source.js';
 import { HSD, refinements, roundoffsOf, solutionAtMidpoint, withScaledCorrections } from './traces.js';
 
@@ -19,7 +21,7 @@ function forwardLimit(system: MeasuredSystem, input: SystemCase): Real {
 }
 
 /** Corollary 3.3 after each step, for as long as φ_i stays below 0.9. */
-export function forwardLimitChecks(input: SystemCase, { x0, steps }: Refined, ref: Oracle): Check[] {
+export function forwardLimitChecks(input: SystemCase, { x0, steps }: RefinementResult, ref: Oracle): Check[] {
   const system = new MeasuredSystem(ref, input.A, input.b);
   const { u, us, ur } = roundoffsOf(input);
   const residualEffect = ur.times(system.p, system.cond);
@@ -75,7 +77,7 @@ export const corollary33 = defineClaim({
 });
 
 /** Corollary 4.2: a step with a small φ halves the residual, or else ends at the limit. */
-export function backwardLimitChecks(input: SystemCase, { steps }: Refined, ref: Oracle): Check[] {
+export function backwardLimitChecks(input: SystemCase, { steps }: RefinementResult, ref: Oracle): Check[] {
   const system = new MeasuredSystem(ref, input.A, input.b);
   const { u, us, ur } = roundoffsOf(input);
   return steps.flatMap((step, i) => {

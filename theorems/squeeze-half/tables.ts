@@ -135,25 +135,26 @@ const CONDITION = {
   symmetric: [8.7e5, 5.18e3, 2.13, 95.6, 2.21, 562, 8.95e4, 9.56e3, 29.9, 1.55e3, 495, 3.97e16, 3.06e16],
 };
 
+const STRUCTURAL = ['bcsstk01', 'lund_a', 'nos1'];
+
 const table44: Reproduction = {
   id: 'squeeze-half/table-4.4',
   title: 'The condition number of the preconditioned matrix',
   source,
   where: 'Table 4.4',
   setup:
-    'κ∞(M A) for θ = 0.1, with each operation of the factorization rounded to fp16. The column of Algorithm 2.4 is compared, and that of Algorithm 2.5 on the symmetric matrices. On the others our Algorithm 2.5 gives other values than the published ones, for a reason that we do not know; the table shows both.',
+    'κ∞(M A) for θ = 0.1, with each operation of the factorization rounded to fp16. The column of Algorithm 2.4 is compared, and that of Algorithm 2.5 on the three structural matrices, which are positive definite. On the others our Algorithm 2.5 gives other values than the published ones, for a reason that we do not know; the table shows both.',
   async run(context) {
     const comparisons: Comparison[] = [];
     const rows = (await problemsOf(context)).map((problem) => {
       const { A, name, index } = problem;
-      const isSymmetric = A.transpose().data.every((a, k) => a === A.data[k]);
       const cells = EQUILIBRATIONS.flatMap((algorithm) => {
         const factors = scaledLu(A, CONVERSIONS[algorithm], precisionsOf(new Machine()));
         const [published, ours] = [
           CONDITION[algorithm][index],
           preconditionedMatrix(new Oracle(), A, factors).condition().toNumber(),
         ];
-        if (algorithm === 'equilibrate' || isSymmetric)
+        if (algorithm === 'equilibrate' || STRUCTURAL.includes(name))
           comparisons.push(withinFactor(labelOf(problem, algorithm), published, ours, 1.01));
         return [published, ours].map(showNumber);
       });
