@@ -203,14 +203,7 @@ export const reproductions: Reproduction[] = [
   gmresFigure('10.6', HSD, 3, { kappa: 10 }, { kappa: 1e7 }),
   gmresFigure('10.7', SDQ, 3, { kappa: 1e3, iterations: [2, 2] }, { kappa: 1e15 }),
   gmresFigure('10.8', HSD, 2, { kappa: 10, iterations: [2] }, { kappa: 1e6 }),
-  gmresFigure(
-    '10.9',
-    SDQ,
-    2,
-    { kappa: 1e3 },
-    { kappa: 1e15, shortfall: LOOSE_TOLERANCE },
-    { kappa: 1e15, tolerance: 1e-10 },
-  ),
+  gmresFigure('10.9', SDQ, 2, { kappa: 1e3 }, { kappa: 1e15 }),
   gmresFigure(
     '10.10',
     HDQ,
