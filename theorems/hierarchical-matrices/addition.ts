@@ -12,7 +12,7 @@ import { svd } from '../../src/reference/svd.js';
 import { atMost, satisfied } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
-import { agrees, exactHMatrix, placeOf, ROUNDING, roundingAllowance, scaleOf, under } from './measures.js';
+import { agrees, exactValue, placeOf, ROUNDING, roundingAllowance, scaleOf, under } from './measures.js';
 import { AS_HODLR, drawOperand, drawShape, operand, relative, type Shape, shapeFor } from './operands.js';
 import { source } from './source.js';
 import { bestErrors, singularValuesOf } from './spectra.js';
@@ -84,8 +84,8 @@ export const theorem217 = defineClaim<SumCase, Sum>({
     ];
   },
   measure({ target }, { terms, S }, ref) {
-    const sum = ref.sum(terms.map((term) => exactHMatrix(ref, term)));
-    const error = sum.minus(exactHMatrix(ref, S));
+    const sum = ref.sum(terms.map((term) => exactValue(ref, term)));
+    const error = sum.minus(exactValue(ref, S));
     const delta = roundingAllowance(S, scaleOf(ref, ...terms));
     const constant = sparsityConstant(S) * levelsOf(S);
     const blocks = leafBlocks(S)

@@ -11,7 +11,7 @@ import { svd } from '../../src/reference/svd.js';
 import { assume, atMost, satisfied } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
-import { assumeModerate, exactHMatrix, isSymmetric, roundingAllowance, scaleOf } from './measures.js';
+import { assumeModerate, exactValue, isSymmetric, roundingAllowance, scaleOf } from './measures.js';
 import {
   drawSystem,
   type Iterates,
@@ -93,7 +93,7 @@ export const lemma243 = defineClaim<SystemCase, Estimates>({
     diagonalSystem([1, 1, 1 / 64], [1.5, 0.5, 64]),
   ],
   measure({ A: given }, { C: computed, estimates }, ref) {
-    const [A, C] = [ref.of(given), exactHMatrix(ref, computed)];
+    const [A, C] = [ref.of(given), exactValue(ref, computed)];
     const [norm, inverseNorm, AC] = [A.norm2(), A.inverse().norm2(), A.times(C)];
     assume(norm.times(inverseNorm).atMost(1e7), 'κ₂(A) exceeds 1e7');
     const distances = [
@@ -148,7 +148,7 @@ export const equation227 = defineClaim<SystemCase, Iterates>({
     const [A, start] = [ref.of(given), ref.of(b).normF()];
     const d = ref
       .identity(A.rows)
-      .minus(A.times(exactHMatrix(ref, C)))
+      .minus(A.times(exactValue(ref, C)))
       .norm2();
     assume(d.lessThan(1), 'C is too coarse: ‖I − A C‖₂ ≥ 1');
     const floor = roundingAllowance(A, A.normF().times(scaleOf(ref, C)).over(real(1).minus(d)));

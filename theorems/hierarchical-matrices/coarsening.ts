@@ -12,7 +12,7 @@ import { real } from '../../src/reference/real.js';
 import { atMost, satisfied } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
-import { exactHMatrix, ROUNDING, roundingAllowance, scaleOf } from './measures.js';
+import { distanceOf, exactValue, frobeniusOf, ROUNDING, roundingAllowance, scaleOf } from './measures.js';
 import { AS_HODLR, drawOperand, drawShape, operand, relative, type Shape, seriesOf, shapeFor } from './operands.js';
 import { source } from './source.js';
 import { bestErrors, singularValuesOf } from './spectra.js';
@@ -61,7 +61,7 @@ export const lemma220 = defineClaim<RankCase, Coarsened>({
     const shape = drawShape(draw, n, 8);
     return { A: draw.boolean() ? drawOperand(draw, n, shape) : drawNearlyLowRank(draw, n, k), shape, k };
   },
-  fromMatrix: (A) => [{ A, shape: shapeFor(A), k: 16 }],
+  fromMatrix: (A) => [{ A, shape: shapeFor(A), k: 8 }],
   matrixTreatment: AS_HODLR,
   tolerates: ['underflow'],
   run: (input, machine) => toRank(input, machine),
@@ -76,13 +76,13 @@ export const lemma220 = defineClaim<RankCase, Coarsened>({
     ];
   },
   measure({ k }, { H, stages }, ref) {
-    const [A, result, L] = [exactHMatrix(ref, H), stages[stages.length - 1], levelsOf(H)];
+    const [A, result, L] = [exactValue(ref, H), stages[stages.length - 1], levelsOf(H)];
     const best = bestErrors(singularValuesOf(A), k).frobenius;
     const bound = best.times(2 ** L - 1).plus(roundingAllowance(H, scaleOf(ref, H)));
     const single = satisfied('A_0 is one block of rank at most k', result instanceof LowRank && result.rank <= k);
     return [
       { ...single, vacuous: true },
-      atMost('‖A − A_0‖_F', A.minus(exactHMatrix(ref, result)).normF(), bound, {
+      atMost('‖A − A_0‖_F', A.minus(exactValue(ref, result)).normF(), bound, {
         trivial: A.normF(),
         relativeTo: A.normF(),
       }),
@@ -152,26 +152,21 @@ export const lemma221 = defineClaim<AccuracyCase, Coarsened>({
   measure({ epsilon }, { H, stages }, ref) {
     const all = [H, ...stages];
     const delta = roundingAllowance(H, scaleOf(ref, H));
-    const A = exactHMatrix(ref, H);
-    let before = A;
-    const steps = stages.flatMap((stage, s) => {
-      const after = exactHMatrix(ref, stage);
-      const step = atMost(
-        `(2.13) in stage ${s + 1}`,
-        before.minus(after).normF(),
-        before.normF().times(epsilon).plus(delta),
-      );
-      before = after;
-      return [step, satisfied(`storage does not grow in stage ${s + 1}`, storageOf(stage) <= storageOf(all[s]))];
-    });
-    const [growth, norm] = [real(1).plus(epsilon), A.normF()];
+    const norms = all.map((stage) => frobeniusOf(ref, stage));
+    const steps = stages.flatMap((stage, s) => [
+      atMost(`(2.13) in stage ${s + 1}`, distanceOf(ref, all[s], stage), norms[s].times(epsilon).plus(delta)),
+      satisfied(`storage does not grow in stage ${s + 1}`, storageOf(stage) <= storageOf(all[s])),
+    ]);
+    const [growth, norm] = [real(1).plus(epsilon), norms[0]];
     const constant = growth
       .pow(levelsOf(H) - 1)
       .minus(1)
       .times(growth)
       .plus(epsilon);
     return [
-      atMost('‖A − A_0‖_F', A.minus(before).normF(), constant.times(norm).plus(delta), { trivial: norm }),
+      atMost('‖A − A_0‖_F', distanceOf(ref, H, all[stages.length]), constant.times(norm).plus(delta), {
+        trivial: norm,
+      }),
       ...steps,
     ];
   },

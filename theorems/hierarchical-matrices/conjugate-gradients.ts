@@ -13,7 +13,7 @@ import { Real, real } from '../../src/reference/real.js';
 import { assume, atMost, type Check } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
-import { assumeModerate, exactHMatrix, isSymmetric, roundingAllowance } from './measures.js';
+import { assumeModerate, exactValue, isSymmetric, roundingAllowance } from './measures.js';
 import {
   drawSystem,
   type Iterates,
@@ -62,7 +62,7 @@ type Norm = (A: Enclosure, e: Enclosure) => Real;
 const energyNorm: Norm = (A, e) => e.transpose().times(A.times(e)).entry(0).sqrt();
 
 function convergence({ A: given, b: rhs, p, q }: CgCase, output: Iterates, ref: Oracle, norm: Norm): Check[] {
-  const [A, C, n] = [ref.of(given), exactHMatrix(ref, output.C), given.rows];
+  const [A, C, n] = [ref.of(given), exactValue(ref, output.C), given.rows];
   assume(p + q < n, 'every eigenvalue is an outlier');
   const lambda = eigenvaluesOfProduct(A, C);
   const [a, b] = [new Real(lambda[n - 1 - p].lower), new Real(lambda[q].upper)];

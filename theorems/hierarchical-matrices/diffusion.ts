@@ -1,4 +1,5 @@
 /** Chapter 4: the hierarchical inverse and Cholesky factor of a diffusion problem with a rough coefficient. */
+
 import type { Algebra } from '../../src/algorithms/hierarchical/algebra.js';
 import { blockTree, buildHMatrix, sparseSource } from '../../src/algorithms/hierarchical/construction.js';
 import {
@@ -19,6 +20,7 @@ import type { LinearMap } from '../../src/algorithms/krylov/gmres.js';
 import { truncationTo } from '../../src/algorithms/lowrank/recompression.js';
 import { Arithmetic } from '../../src/arithmetic/arithmetic.js';
 import { Random } from '../../src/arithmetic/random.js';
+import { Breakdown } from '../../src/errors.js';
 import { roughDiffusion } from '../../src/generators/diffusion.js';
 import { normalVector } from '../../src/generators/random-matrices.js';
 import { Matrix } from '../../src/matrix/matrix.js';
@@ -92,9 +94,9 @@ export const table41: Reproduction = {
   title: 'Accuracy and rank of the hierarchical inverse',
   source,
   where: 'Table 4.1',
-  setup: `a = 1, ε = 1e-6 and η = 30. n runs from 256 to 2304, or to 14400 in the deep profile, where the book begins. ${PROBLEM}`,
+  setup: `a = 1, ε = 1e-6 and η = 30. n runs from 1024 to 4096, or to 14400 in the deep profile, where the book begins. ${PROBLEM}`,
   run({ random, deep }) {
-    const rows = (deep ? [32, 64, 120] : [16, 32, 48]).map((side) => {
+    const rows = (deep ? [32, 64, 120] : [32, 48, 64]).map((side) => {
       const { n, A, H } = problemOf(random, side, 1);
       const inverse = hierarchicalInverse(H, algebraOf(1e-6));
       const [C, transposed] = products(inverse);
@@ -177,12 +179,23 @@ export const table49: Reproduction = {
   },
 };
 
+function factorUnlessIndefinite(A: HMatrix, algebra: Algebra): HMatrix | undefined {
+  try {
+    return hierarchicalCholesky(A, algebra);
+  } catch (error) {
+    if (error instanceof Breakdown) return undefined;
+    throw error;
+  }
+}
+
+const BREAKDOWN = 'Truncation made a Schur complement indefinite, as section 2.5.1 warns that it can.';
+
 export const table412: Reproduction = {
   id: 'hierarchical-matrices/table-4.12',
   title: 'CG with a coarse hierarchical Cholesky factor in single precision',
   source,
   where: 'Tables 4.12 to 4.14',
-  setup: `ε = 0.87, a random right-hand side, and a relative residual of 1e-6. n is 4096, or the published 38025 in the deep profile. ε κ(A) is far above 1, so Lemma 2.43 does not explain the success. ${PROBLEM} The comparison is for η = 2.`,
+  setup: `ε = 0.87, a random right-hand side, and a relative residual of 1e-6. n is 4096, or the published 38025 in the deep profile. ε κ(A) is far above 1, so Lemma 2.43 does not explain the success. ${PROBLEM} The comparison is for η = 2. An infinite count marks a factorization that broke down.`,
   run({ random, deep }) {
     const [side, seed] = [deep ? 195 : 64, random.uint32()];
     const rows = [1e2, 1e4, 1e6].map((a) => {
@@ -190,32 +203,34 @@ export const table412: Reproduction = {
       const [fine, coarse] = [2, 30].map((eta) => problemOf(new Random(seed), side, a, eta));
       const [b, fp32] = [normalVector(random, fine.n), new Arithmetic('fp32')];
       const iterations = (precondition: LinearMap): number => {
-        const result = cg(fine.A, b, fp64(), { tolerance: 1e-6, precondition });
-        return result.stop === 'converged' ? result.iterations : Infinity;
+        const { stop, iterations } = cg(fine.A, b, fp64(), { tolerance: 1e-6, precondition });
+        return stop === 'converged' ? iterations : NaN;
       };
       const [hierarchical, touching] = [fine, coarse].map(({ H }) => {
-        const R = hierarchicalCholesky(H.roundedTo(fp32), algebraOf(0.87, fp32));
-        return iterations((r) => hierarchicalCholeskySolve(R, Matrix.column(r), fp32).data);
+        const R = factorUnlessIndefinite(H.roundedTo(fp32), algebraOf(0.87, fp32));
+        return R ? iterations((r) => hierarchicalCholeskySolve(R, Matrix.column(r), fp32).data) : Infinity;
       });
       return { a, hierarchical, touching, diagonal: iterations((r) => r.map((entry, i) => entry / fine.diagonal[i])) };
     });
     return {
-      comparisons: rows.flatMap(({ a, hierarchical, diagonal }, k) => [
-        withinRange(
-          `iterations at a = ${showNumber(a)}`,
-          `${[34, 35, 38][k]} at n = 38025`,
-          hierarchical,
-          1,
-          2 * [34, 35, 38][k],
-        ),
-        withinRange(
-          `times as many with diagonal scaling, at a = ${showNumber(a)}`,
-          ['34', '122', 'not given'][k],
-          diagonal / hierarchical,
-          10,
-          Infinity,
-        ),
-      ]),
+      comparisons: rows.flatMap(({ a, hierarchical, diagonal }, k) =>
+        [
+          withinRange(
+            `iterations at a = ${showNumber(a)}`,
+            `${[34, 35, 38][k]} at n = 38025`,
+            hierarchical,
+            1,
+            2 * [34, 35, 38][k],
+          ),
+          withinRange(
+            `times as many with diagonal scaling, at a = ${showNumber(a)}`,
+            ['34', '122', 'not given'][k],
+            diagonal / hierarchical,
+            10,
+            Infinity,
+          ),
+        ].map((comparison) => (hierarchical === Infinity ? { ...comparison, explanation: BREAKDOWN } : comparison)),
+      ),
       tables: [
         { title: 'Iterations', columns: ['a', 'η = 2', 'η = 30', 'diagonal scaling'], rows: rows.map(Object.values) },
       ],

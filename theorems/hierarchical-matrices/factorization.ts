@@ -18,7 +18,7 @@ import { spectralNorm } from '../../src/reference/spectral-norm.js';
 import { atMost, type Check, growsLike } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
-import { exactHMatrix, placeOf, ROUNDING, roundingAllowance, scaleOf, under } from './measures.js';
+import { exactValue, placeOf, ROUNDING, roundingAllowance, scaleOf, under } from './measures.js';
 import {
   AS_HODLR,
   DEFINITE_KERNELS,
@@ -60,8 +60,8 @@ function run({ A, shape, method, epsilons }: FactorCase, machine: Machine, trunc
 
 /** The check on the whole, and then one for each leaf. */
 function backwardErrors(H: HMatrix, factors: HLuFactors, epsilon: number, ref: Oracle): Check[] {
-  const A = exactHMatrix(ref, H).pickRows(factors.perm);
-  const [L, U] = [exactHMatrix(ref, factors.L), exactHMatrix(ref, factors.U)];
+  const A = exactValue(ref, H).pickRows(factors.perm);
+  const [L, U] = [exactValue(ref, factors.L), exactValue(ref, factors.U)];
   const c = levelsOf(H) / 2;
   const [residual, norm] = [A.minus(L.times(U)), spectralNorm(A)];
   const delta = roundingAllowance(H, scaleOf(ref, factors.L).times(scaleOf(ref, factors.U)).plus(A.normF()));

@@ -11,7 +11,7 @@ import { Matrix } from '../../src/matrix/matrix.js';
 import { atMost, growsLike, satisfied } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
-import { exactHMatrix, ROUNDING, roundingAllowance } from './measures.js';
+import { exactValue, ROUNDING, roundingAllowance } from './measures.js';
 import {
   AS_HODLR,
   blockTreeOf,
@@ -115,8 +115,8 @@ export const theorem233 = defineClaim<InverseCase, Inverses>({
       );
     }
     if (!inverse) return checks;
-    const A = exactHMatrix(ref, H);
-    const residual = exactHMatrix(ref, inverse).times(A).minus(ref.identity(H.rows)).normF();
+    const A = exactValue(ref, H);
+    const residual = exactValue(ref, inverse).times(A).minus(ref.identity(H.rows)).normF();
     return [
       ...checks,
       atMost('‖I − C A‖_F', residual, roundingAllowance(H, A.condition('norm2').pow(2)), { trivial: 1 }),

@@ -13,7 +13,7 @@ import { assume, atMost } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
 import { exactBlock } from '../common/measures.js';
-import { assumeModerate, exactHMatrix, ROUNDING, roundingAllowance, scaleOf } from './measures.js';
+import { assumeModerate, exactValue, ROUNDING, roundingAllowance, scaleOf } from './measures.js';
 import { cornerOf, lowRankOperand } from './operands.js';
 import { source } from './source.js';
 
@@ -28,7 +28,7 @@ function blockOf({ X, Y }: Factors): LowRank {
 }
 
 function factorsOf(A: Matrix): Factors {
-  const { X, Y } = lowRankOperand(A, 16);
+  const { X, Y } = lowRankOperand(A, 10);
   return { X, Y };
 }
 
@@ -88,7 +88,7 @@ export const theorem17 = defineClaim<SumCase, CountedSum>({
     const [A, B] = [corner, M.block(M.rows - corner.rows, 0, corner.rows, corner.cols)].map(factorsOf);
     return [false, true].map((reuseBases) => ({ A, B, k: 8, reuseBases }));
   },
-  matrixTreatment: 'The terms are its upper right and lower left quarters, cut to rank 16.',
+  matrixTreatment: 'The terms are its upper right and lower left quarters, cut to rank 10.',
   tolerates: ['underflow'],
   run: runSum,
   extremal() {
@@ -149,7 +149,7 @@ export const equation212 = defineClaim<MergeCase, LowRank>({
     const [rows, cols] = [A.rows, A.cols].map((n) => [n >> 1, n - (n >> 1)]);
     return [{ sons: quadrants((i, j) => factorsOf(A.block(i * rows[0], j * cols[0], rows[i], cols[j]))), k: 8 }];
   },
-  matrixTreatment: 'The sons are the four parts of its upper right quarter, cut to rank 16.',
+  matrixTreatment: 'The sons are the four parts of its upper right quarter, cut to rank 10.',
   tolerates: ['underflow'],
   run: runMerge,
   extremal() {
@@ -164,7 +164,7 @@ export const equation212 = defineClaim<MergeCase, LowRank>({
   },
   measure({ sons, k }, merged, ref) {
     const A = new Subdivided(quadrants((i, j) => blockOf(sons[i][j])));
-    return isBest(merged, exactHMatrix(ref, A), k, roundingAllowance(A, scaleOf(ref, A)));
+    return isBest(merged, exactValue(ref, A), k, roundingAllowance(A, scaleOf(ref, A)));
   },
   mutants: [
     {

@@ -1,4 +1,5 @@
 /** Section 2.7: the ranks of an exact product. */
+
 import { multiply } from '../../src/algorithms/hierarchical/algebra.js';
 import { type HMatrix, largestRank } from '../../src/algorithms/hierarchical/h-matrix.js';
 import {
@@ -14,9 +15,11 @@ import type { Matrix } from '../../src/matrix/matrix.js';
 import { atMost, satisfied } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
-import { exactHMatrix, ROUNDING, roundingAllowance, scaleOf } from './measures.js';
+import { exactTimes } from '../common/hodlr.js';
+import { ROUNDING, roundingAllowance, scaleOf } from './measures.js';
 import { AS_HODLR, drawOperand, drawShape, gridShape, operand, type Shape, seriesOf, shapeFor } from './operands.js';
 import { source } from './source.js';
+import { SMALL_ORDER } from './spectra.js';
 
 interface ProductCase {
   readonly A: Matrix;
@@ -61,7 +64,7 @@ export const theorem230 = defineClaim<ProductCase, Products>({
     return { A: drawOperand(draw, n, shape), B: drawOperand(draw, n, shape), shape, k: draw.integer(1, 2) };
   },
   fromMatrix: (A) => [{ A, B: A, shape: shapeFor(A), k: 8 }],
-  matrixTreatment: `${AS_HODLR} It is cut to rank 8 and squared.`,
+  matrixTreatment: `${AS_HODLR} It is cut to rank 8 and squared. Beyond order ${SMALL_ORDER}, the products are compared on two random vectors.`,
   tolerates: ['underflow'],
   run: (input, machine) => run(input, machine),
   extremal() {
@@ -72,9 +75,14 @@ export const theorem230 = defineClaim<ProductCase, Products>({
     ];
   },
   measure({ shape, k }, { factors: [A, B], onSameTree, onProductTree }, ref) {
-    const exact = exactHMatrix(ref, A).times(exactHMatrix(ref, B));
-    const delta = roundingAllowance(A, scaleOf(ref, A).times(scaleOf(ref, B)));
-    const isExact = (C: HMatrix): boolean => exact.minus(exactHMatrix(ref, C)).normF().atMost(delta);
+    const probes = A.cols <= SMALL_ORDER ? ref.identity(A.cols) : ref.of(normalMatrix(new Random(1), A.cols, 2));
+    const exact = exactTimes(ref, A, exactTimes(ref, B, probes));
+    const scale = scaleOf(ref, A).times(scaleOf(ref, B), A.cols <= SMALL_ORDER ? 1 : probes.normF());
+    const isExact = (C: HMatrix): boolean =>
+      exact
+        .minus(exactTimes(ref, C, probes))
+        .normF()
+        .atMost(roundingAllowance(A, scale));
     const csp = sparsityConstant(A);
     const bound = csp * levelsOf(A) * Math.max(k, shape.leafSize);
     return [

@@ -96,9 +96,9 @@ export function drawOperand(draw: Draw, n: number, shape: Shape): Matrix {
   return family === 'randsvd' ? drawRandsvd(draw, n, n, 1e12) : drawEntries(draw, n, n);
 }
 
-const LARGE_BLOCK_RANK = 24;
+const LARGE_BLOCK_RANK = 16;
 
-/** A block cut to a rank, which is at most 24 for a large one. */
+/** A block cut to a rank, which is at most 16 for a large one. */
 export function lowRankOperand(block: Matrix, rank = Infinity): LowRank {
   if (Math.min(block.rows, block.cols) <= SMALL_ORDER) return compressToRank(block, rank);
   const fp = new Arithmetic('fp64');
@@ -123,7 +123,7 @@ export function relative(epsilon: number, norm: Tolerance['norm']): Tolerance {
 /** The tree for a user's matrix, which comes without a geometry. */
 export function shapeFor(A: Matrix): Shape {
   assumeSquare(A);
-  return { leafSize: Math.min(64, Math.ceil(A.rows / 8)) };
+  return { leafSize: Math.min(128, Math.ceil(A.rows / 8)) };
 }
 
 export const AS_HODLR = `The matrix is put in HODLR form, in its own order. Blocks with more than ${SMALL_ORDER} rows and columns are replaced by cross approximations of rank at most ${LARGE_BLOCK_RANK}.`;

@@ -17,12 +17,12 @@ function isSmall({ rows, cols }: Enclosure): boolean {
 }
 
 /**
- * In decreasing order. For a large matrix they are narrow up to rank 64: with Q near a basis of its range and W = Qᵀ M,
+ * In decreasing order. For a large matrix they are narrow up to rank 48: with Q near a basis of its range and W = Qᵀ M,
  * σ_i(W) / ‖Q‖₂ ≤ σ_i(M) ≤ ‖Q‖₂ σ_i(W) + ‖M − Q W‖_F.
  */
 export function singularValuesOf(M: Enclosure): Real[] {
   if (isSmall(M)) return M.singularValues();
-  const sketch = M.approximate().times(normalMatrix(new Random(1), M.cols, 68));
+  const sketch = M.approximate().times(normalMatrix(new Random(1), M.cols, 52));
   const scale = plainNorm(sketch.data) || 1;
   const Q = M.oracle.of(
     plainQr(

@@ -17,7 +17,7 @@ import { spectralNorm } from '../../src/reference/spectral-norm.js';
 import { assume, atMost, satisfied } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
-import { exactHMatrix, isSymmetric, ROUNDING, roundingAllowance, scaleOf } from './measures.js';
+import { exactValue, isSymmetric, ROUNDING, roundingAllowance, scaleOf } from './measures.js';
 import { AS_HODLR, drawOperand, drawShape, operand, type Shape, seriesOf, shapeFor } from './operands.js';
 import { source } from './source.js';
 import { leastEigenvalue } from './spectra.js';
@@ -79,7 +79,7 @@ export const theorem218 = defineClaim<SymmetricCase, StabilisedSum>({
     discardedTerm(8, 1, (i, j) => (i < 4 && j >= 4 ? 0.002 : 0)),
   ],
   measure({ threshold }, { terms, sum, corrections }, ref) {
-    const change = exactHMatrix(ref, sum).minus(ref.sum(terms.map((term) => exactHMatrix(ref, term))));
+    const change = exactValue(ref, sum).minus(ref.sum(terms.map((term) => exactValue(ref, term))));
     const delta = roundingAllowance(sum, scaleOf(ref, sum, ...terms));
     const epsilon = Real.max(0, ...corrections.flat().map(({ E }) => ref.of(E).norm2().pow(2)));
     const L = levelsOf(sum);

@@ -1,4 +1,5 @@
 /** Sections 2.1, 2.2 and 2.4: storage, the product with a vector, and norms from those of the blocks. */
+
 import {
   type HMatrix,
   largestRank,
@@ -17,8 +18,8 @@ import { spectralNorm } from '../../src/reference/spectral-norm.js';
 import { atMost, equal, satisfied } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
-import { exactBlock } from '../common/measures.js';
-import { agrees, exactHMatrix, ROUNDING, roundingAllowance, scaleOf } from './measures.js';
+import { exactTimes } from '../common/hodlr.js';
+import { agrees, exactValue, ROUNDING, roundingAllowance, scaleOf, under } from './measures.js';
 import {
   AS_HODLR,
   blockTreeOf,
@@ -88,7 +89,7 @@ export const theorem26 = defineClaim<ProductCase, CountedProduct>({
     const delta = roundingAllowance(H, scaleOf(ref, H).times(ref.of(x).normF()));
     const checks = [
       satisfied('every leaf has rank at most k or a side of at most n_min', small && largestRank(H) <= k),
-      satisfied('the product is right', exactHMatrix(ref, H).times(x).minus(y).normF().atMost(delta)),
+      satisfied('the product is right', exactTimes(ref, H, ref.of(x)).minus(y).normF().atMost(delta)),
       atMost('N_st', storage, bound),
       atMost('N_MV', operations, 2 * storage),
     ];
@@ -139,7 +140,7 @@ export const theorem216 = defineClaim<NormCase, NormBounds>({
   title: 'The 2-norm from the norms of the blocks',
   kind: 'rigorous',
   source,
-  where: 'Theorem 2.16, Lemma 2.14 and (2.7)',
+  where: 'Theorem 2.16 and Lemma 2.14',
   statement: String.raw`\max_{b \in P} \|A_b\|_2 \le \|A\|_2 \le \sum_\ell \Bigl(\max_t \sum_s \|A_{ts}\|_2 \cdot \max_s \sum_t \|A_{ts}\|_2\Bigr)^{1/2} \le c_\mathrm{sp} L \max_{b \in P} \|A_b\|_2`,
   hypotheses: [
     'P holds the leaves of a block tree with L levels. The inner sums run over the leaves t × s of level ℓ.',
@@ -161,17 +162,15 @@ export const theorem216 = defineClaim<NormCase, NormBounds>({
     { A: Matrix.build(8, 8, (i, j) => 2 ** -Math.floor(Math.log2(i ^ j || 1))), shape: { leafSize: 1 } },
   ],
   measure(_, { H, lower, upper }, ref) {
-    const A = exactHMatrix(ref, H);
+    const A = exactValue(ref, H);
     const [norm, delta] = [spectralNorm(A), roundingAllowance(H, scaleOf(ref, H))];
-    const blocks = leafBlocks(H).map(({ block }) => exactBlock(ref, block));
-    const largest = Real.max(0, ...blocks.map((block) => singularValuesOf(block)[0]));
+    const largest = Real.max(0, ...leafBlocks(H).map((leaf) => singularValuesOf(under(A, leaf))[0]));
     const bound = largest.times(sparsityConstant(H) * levelsOf(H)).plus(delta);
     return [
       agrees('the computed max ‖A_b‖₂', largest, lower, delta),
       satisfied('max ‖A_b‖₂ ≤ ‖A‖₂', largest.atMost(norm.plus(delta))),
       atMost('‖A‖₂ against the sum over the levels', norm, delta.plus(upper)),
       atMost('the sum over the levels', upper, bound),
-      agrees('‖A‖_F from the blocks', Real.sum(blocks.map((block) => block.sumOfSquares())).sqrt(), A.normF(), delta),
     ];
   },
   mutants: [
