@@ -6,7 +6,7 @@ import { normalMatrix } from '../../src/generators/random-matrices.js';
 import { Matrix } from '../../src/matrix/matrix.js';
 import { plainNorm, range } from '../../src/matrix/vector.js';
 import type { Enclosure } from '../../src/reference/enclosure.js';
-import { Real, real } from '../../src/reference/real.js';
+import { gamma, Real, real } from '../../src/reference/real.js';
 import { plainQr } from '../../src/reference/svd.js';
 
 /** Up to this order, the full SVD is verified. */
@@ -44,8 +44,9 @@ export function bestErrors(sigma: readonly Real[], k: number): { spectral: Real;
 }
 
 /**
- * λ_min of a symmetric matrix. For a large one, a Cholesky factor R of M + shift I proves that it is at least
- * −shift − ‖M + shift I − Rᵀ R‖_F; without such a factor the enclosure is wide.
+ * λ_min of a symmetric matrix. For a large one, a computed Cholesky factor R of M + shift I proves a lower bound: its
+ * backward error is at most γ_(n+1) ‖R‖_F² (Higham, "Accuracy and Stability of Numerical Algorithms", Theorem 10.3),
+ * apart from underflow. Without such a factor there is a `Breakdown`.
  */
 export function leastEigenvalue(M: Enclosure, shift = 0): Real {
   const shifted = (by: number): Enclosure => M.plus(Matrix.diagonal(new Float64Array(M.rows).fill(by)));
@@ -55,7 +56,12 @@ export function leastEigenvalue(M: Enclosure, shift = 0): Real {
     return shifted(lift).singularValues()[M.rows - 1].minus(lift);
   }
   const lifted = shifted(shift);
-  const R = cholesky(lifted.approximate(), new Arithmetic('fp64'));
-  const rest = lifted.minus(M.oracle.of(R.transpose()).times(R)).normF();
+  const stored = lifted.approximate();
+  const R = cholesky(stored, new Arithmetic('fp64'));
+  const backward = gamma(M.rows + 1, 2 ** -53)
+    .times(M.oracle.of(R).sumOfSquares())
+    .plus(2 ** -950);
+  // Only the upper triangle is read, and mirroring it at most doubles the distance.
+  const rest = lifted.minus(stored).normF().times(2).plus(backward);
   return new Real(rest.plus(shift).negated().lower, M.entry(0, 0).upper);
 }
