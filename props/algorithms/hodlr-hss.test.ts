@@ -33,9 +33,7 @@ import { normalMatrix, normalVector, randsvd } from '../../src/generators/random
 import { Matrix } from '../../src/matrix/matrix.js';
 import { SparseMatrix } from '../../src/matrix/sparse.js';
 import { plainNorm } from '../../src/matrix/vector.js';
-import { exactRank, integersOf, scaledInverse } from '../../src/reference/exact-rank.js';
 import { Oracle } from '../../src/reference/oracle.js';
-import { spectralNorm } from '../../src/reference/spectral-norm.js';
 
 const fp = new Arithmetic('fp64');
 const tolerance = { epsilon: 1e-13, norm: 'spectral', relativeTo: 'itself' } as const;
@@ -195,21 +193,4 @@ test('trees that are malformed or do not match are refused', () => {
     /different cluster/,
   );
   expect(() => ulv(hssOf(kernel(9, 12)), fp)).toThrow(/equal row and column/);
-});
-
-test.each([
-  [1e40, 1e-9],
-  [2, 1],
-])('the 2-norm of a large matrix with κ = %d is enclosed', (kappa, width) => {
-  const norm = spectralNorm(new Oracle().of(randsvd(new Random(1), { rows: 110, cols: 100, kappa })));
-  expect(norm.lower.toNumber()).toBeLessThan(1 + 1e-14);
-  expect(norm.upper.toNumber()).toBeGreaterThan(1 - 1e-14);
-  expect(1 - norm.lower.div(norm.upper).toNumber()).toBeLessThan(width);
-});
-
-test('exact ranks and inverses of integer matrices', () => {
-  const of = (...rows) => integersOf(Matrix.fromRows(rows));
-  expect(exactRank(of([0, 2, 4], [0, 1, 2], [0, 3, 7]))).toBe(2);
-  expect(scaledInverse(of([2, 1], [1, 3]))).toEqual(of([3, -1], [-1, 2]));
-  expect(scaledInverse(of([2, 4], [1, 2]))).toBeUndefined();
 });

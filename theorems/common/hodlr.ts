@@ -14,13 +14,17 @@ import { normalMatrix } from '../../src/generators/random-matrices.js';
 import type { Matrix } from '../../src/matrix/matrix.js';
 import { plainNorm } from '../../src/matrix/vector.js';
 import type { Enclosure } from '../../src/reference/enclosure.js';
+import { largeGrid, largeProduct } from '../../src/reference/large-blocks.js';
 import type { Oracle } from '../../src/reference/oracle.js';
 import { assume } from '../../src/verify/checks.js';
-import { exactBlock } from './measures.js';
 
 export function exactHMatrix(ref: Oracle, A: HMatrix): Enclosure {
-  if (!(A instanceof Subdivided)) return exactBlock(ref, A);
-  return ref.fromBlocks(A.sons.map((row) => row.map((son) => exactHMatrix(ref, son))));
+  if (A instanceof LowRank) return largeProduct(ref, A.X, A.Y.transpose());
+  if (!(A instanceof Subdivided)) return ref.of(A);
+  return largeGrid(
+    ref,
+    A.sons.map((row) => row.map((son) => exactHMatrix(ref, son))),
+  );
 }
 
 /** A X, without expanding A. */

@@ -9,6 +9,7 @@ import type { Draw } from '../../src/generators/draw.js';
 import { Matrix } from '../../src/matrix/matrix.js';
 import { range } from '../../src/matrix/vector.js';
 import type { Enclosure } from '../../src/reference/enclosure.js';
+import { largeGrid, largeProduct } from '../../src/reference/large-blocks.js';
 import type { Oracle } from '../../src/reference/oracle.js';
 
 /** A HODLR matrix that can be saved: a dense leaf, two factors, or four blocks by rows. */
@@ -105,9 +106,9 @@ export function exactHss(ref: Oracle, A: Hss): Enclosure {
       return top.times(R.block(0, 0, top.cols, R.cols)).above(bottom.times(R.block(top.cols, 0, bottom.cols, R.cols)));
     };
     const blocks = quadrants((i, j) =>
-      i === j ? below[i].block : below[i].U.times(coreOf(node, i, j)).times(below[j].V.transpose()),
+      i === j ? below[i].block : largeProduct(ref, below[i].U.times(coreOf(node, i, j)), below[j].V.transpose()),
     );
-    return { block: ref.fromBlocks(blocks), U: nested('U'), V: nested('V') };
+    return { block: largeGrid(ref, blocks), U: nested('U'), V: nested('V') };
   };
   return expand(A).block;
 }

@@ -10,8 +10,7 @@ import { LowRank } from '../../src/algorithms/lowrank/low-rank.js';
 import type { Matrix } from '../../src/matrix/matrix.js';
 import type { Oracle } from '../../src/reference/oracle.js';
 import { Real, real, roundoffOf } from '../../src/reference/real.js';
-import { partOf } from '../common/hodlr.js';
-import { exactBlock } from '../common/measures.js';
+import { exactHMatrix, partOf } from '../common/hodlr.js';
 import type { Representation } from './cases.js';
 
 /** The squares of Frobenius norms, which add up over blocks. */
@@ -29,13 +28,13 @@ export interface BlockSquares extends Placed<HMatrix> {
 export function squaresByBlock(ref: Oracle, H: Matrix, truncated: HMatrix, stored = truncated): BlockSquares[] {
   const before = leafBlocks(truncated);
   return leafBlocks(stored).map((leaf, k) => {
-    const [original, exact] = [ref.of(partOf(H, leaf)), exactBlock(ref, leaf.block)];
+    const [original, exact] = [ref.of(partOf(H, leaf)), exactHMatrix(ref, leaf.block)];
     return {
       ...leaf,
       size: original.sumOfSquares(),
       error: original.minus(exact).sumOfSquares(),
-      truncatedSize: () => exactBlock(ref, before[k].block).sumOfSquares(),
-      rounding: () => exactBlock(ref, before[k].block).minus(exact).sumOfSquares(),
+      truncatedSize: () => exactHMatrix(ref, before[k].block).sumOfSquares(),
+      rounding: () => exactHMatrix(ref, before[k].block).minus(exact).sumOfSquares(),
     };
   });
 }

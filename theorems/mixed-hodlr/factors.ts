@@ -5,10 +5,10 @@ import { LowRank } from '../../src/algorithms/lowrank/low-rank.js';
 import { type Truncation, truncationTo } from '../../src/algorithms/lowrank/recompression.js';
 import type { Arithmetic } from '../../src/arithmetic/arithmetic.js';
 import type { Enclosure } from '../../src/reference/enclosure.js';
+import { largeProduct } from '../../src/reference/large-blocks.js';
 import type { Oracle } from '../../src/reference/oracle.js';
 import { Real } from '../../src/reference/real.js';
 import { exactHMatrix, exactTimes } from '../common/hodlr.js';
-import { exactBlock } from '../common/measures.js';
 import { blockTolerance } from './cases.js';
 
 /** No pivoting. Each block of a Schur complement is truncated to ε, relative to itself. */
@@ -22,7 +22,7 @@ export function factorize(
 }
 
 export function normOf(ref: Oracle, A: HMatrix): Real {
-  return Real.sum(leafBlocks(A).map(({ block }) => exactBlock(ref, block).sumOfSquares())).sqrt();
+  return Real.sum(leafBlocks(A).map(({ block }) => exactHMatrix(ref, block).sumOfSquares())).sqrt();
 }
 
 export interface ProductBlock {
@@ -52,8 +52,8 @@ export function productByBlock(
   const [X, Yt] = [ref.of(U12.X), U12.Y.transpose()];
   return [
     ...productByBlock(ref, L11, U11, part(0, 0)),
-    total(exactTimes(ref, L11, X).times(Yt), part(0, 1)),
-    total(ref.of(L21.X).times(exactTimes(ref, U11.transpose(), ref.of(L21.Y)).transpose()), part(1, 0)),
-    ...productByBlock(ref, L22, U22, [...part(1, 1), exactTimes(ref, L21, X).times(Yt)]),
+    total(largeProduct(ref, exactTimes(ref, L11, X), Yt), part(0, 1)),
+    total(largeProduct(ref, L21.X, exactTimes(ref, U11.transpose(), ref.of(L21.Y)).transpose()), part(1, 0)),
+    ...productByBlock(ref, L22, U22, [...part(1, 1), largeProduct(ref, exactTimes(ref, L21, X), Yt)]),
   ];
 }

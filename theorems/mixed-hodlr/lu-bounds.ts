@@ -15,7 +15,6 @@ import { defineClaim, type Erratum, type Experiment, type Mutant } from '../../s
 import type { Machine } from '../../src/verify/machine.js';
 import { D } from '../common/formats.js';
 import { exactHMatrix, partOf, placeOf } from '../common/hodlr.js';
-import { exactBlock } from '../common/measures.js';
 import { ADAPTIVE } from './adaptive.js';
 import {
   adaptive,
@@ -122,7 +121,7 @@ function residuals(input: HodlrCase, { stored, formats, L, U }: Factored, ref: O
   const [aOfU, cOfU] = theoremConstants({ ...input, epsilon: 0 }, formats.length);
   const rounding = aOfU.times(norm).plus(cOfU.times(factors));
   const byBlock = leaves.map((leaf, k) => {
-    const [{ product, updates }, block] = [products[k], exactBlock(ref, leaf.block)];
+    const [{ product, updates }, block] = [products[k], exactHMatrix(ref, leaf.block)];
     const truncated = leaf.block instanceof LowRank && updates.length > 0 ? [block, ...updates] : [];
     const growth = real(input.epsilon).plus(1).pow(updates.length).minus(1);
     const bound = growth.times(Real.sum(truncated.map((term) => term.normF()))).plus(rounding);
