@@ -1,4 +1,4 @@
-/** What the figures share: their matrices, and representations for a range of tolerances. */
+/** What the figures share: their matrices, representations for a range of tolerances, and their charts. */
 import type { HMatrix } from '../../src/algorithms/hierarchical/h-matrix.js';
 import { compressThroughQr } from '../../src/algorithms/hodlr/compression.js';
 import { hodlrFromDense } from '../../src/algorithms/hodlr/construction.js';
@@ -9,10 +9,18 @@ import { LowRank } from '../../src/algorithms/lowrank/low-rank.js';
 import { truncationRank } from '../../src/algorithms/lowrank/truncation.js';
 import { Arithmetic } from '../../src/arithmetic/arithmetic.js';
 import { kernelMatrix } from '../../src/generators/kernel.js';
+import { poissonSeparator } from '../../src/generators/poisson.js';
 import { Matrix } from '../../src/matrix/matrix.js';
 import { toDense } from '../../src/matrix/sparse.js';
 import { plainNorm, vectorOf } from '../../src/matrix/vector.js';
-import type { ReproductionContext } from '../../src/verify/reproduction.js';
+import {
+  type Chart,
+  type Comparison,
+  type Findings,
+  type ReproductionContext,
+  type Series,
+  withinRange,
+} from '../../src/verify/reproduction.js';
 import { D } from '../common/formats.js';
 import { adaptiveFormats, blockTolerance, inverseDifferences, type Representation, treeOf } from './cases.js';
 
@@ -57,4 +65,31 @@ export function representations(H: Matrix, depth: number, epsilons: readonly num
 /** ‖A − H‖F / ‖H‖F in fp64, which serves for errors far above 1e-16. */
 export function relativeDistance(A: Matrix, H: Matrix): number {
   return plainNorm(A.data.map((a, k) => a - H.data[k])) / plainNorm(H.data);
+}
+
+export function poisson(k: number): Named {
+  return [`P${k}`, poissonSeparator(k)];
+}
+
+export function errorChart(
+  title: string,
+  epsilons: readonly number[],
+  curves: Record<string, readonly number[]>,
+): Chart {
+  const series = Object.entries(curves).map(
+    ([name, errors]): Series => ({
+      name,
+      style: name === 'bound' ? 'dashed' : 'line',
+      points: errors.flatMap((error, k): [number, number][] => (error > 0 ? [[epsilons[k], error]] : [])),
+    }),
+  );
+  return { title, x: { label: 'ε' }, y: { label: 'relative error' }, series };
+}
+
+export function merged(panels: readonly Findings[]): Findings {
+  return { comparisons: panels.flatMap((p) => p.comparisons), charts: panels.flatMap((p) => p.charts ?? []) };
+}
+
+export function underBound(title: string, ratios: readonly number[]): Comparison {
+  return withinRange(`${title}: largest error over bound`, 'below 1', Math.max(...ratios), 0, 1);
 }
