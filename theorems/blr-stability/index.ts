@@ -1,5 +1,6 @@
 import type { Claim } from '../../src/verify/claim.js';
-import { lemma31, lemma32, lemma33, lemma34 } from './block-products.js';
+import { lemma31, lemma32 } from './block-applications.js';
+import { lemma33, lemma34 } from './block-products.js';
 import { lemma35 } from './block-solve.js';
 import { equation23, theorem11, theorem12 } from './blr-products.js';
 import { lemma21, lemma22, lemma23 } from './dense-bounds.js';
