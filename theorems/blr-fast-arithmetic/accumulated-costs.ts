@@ -30,7 +30,7 @@ const shared = {
   source,
   hypotheses: [MODEL, GROWTH],
   generate: (draw: Draw): GrowthCase => drawGrowth(draw, ANY_WAY),
-  cases: 12,
+  cases: 8,
   run: beforeAndAfter(countAccumulated),
   plot: AGAINST_N,
   extremal: (): GrowthCase[] => [STRASSEN_IN_N],

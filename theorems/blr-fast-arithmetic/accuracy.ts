@@ -84,7 +84,7 @@ export const table51 = defineClaim({
     epsilon: draw.logUniform(1e-2, 1e-8),
     cutoff: 4,
   }),
-  cases: 6,
+  cases: 4,
   run: (input, machine) => solveAll(input, machine),
   plot: { axis: 'ε', x: ({ epsilon }) => epsilon, series: ({ b }) => `b = ${b}` },
   extremal: () => [

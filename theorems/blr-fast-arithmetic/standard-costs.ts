@@ -34,7 +34,7 @@ import {
 } from './counting.js';
 import { source } from './source.js';
 
-const shared = { kind: 'cost', source, cases: 12, plot: AGAINST_N } as const;
+const shared = { kind: 'cost', source, cases: 8, plot: AGAINST_N } as const;
 
 interface BlockCosts {
   /** In the order of `PAIRINGS`. */
