@@ -30,7 +30,12 @@ export const theorem31 = defineClaim({
   hypotheses: [...HYPOTHESES, 'ε ≥ u₁.', 'Entries may be dropped, as a format with u_q = 1.'],
   repair: `Each term of c is p_ik F_ik / u_k. ${CONVERSION_REPAIR} ${SHARPER}`,
   ...products(['componentwise', 'normwise']),
-  extremal: () => [...nearTies(), oneRow([TRIPLE_TIE], [TRIPLE_TIE], { rule: 'normwise' })],
+  extremal: () => [
+    ...nearTies(),
+    oneRow([TRIPLE_TIE], [TRIPLE_TIE], { rule: 'normwise' }),
+    // The small entry carries the product.
+    oneRow([1, 2 ** -30], [2 ** -60, 1], { dropping: true }),
+  ],
   measure: withinTarget,
   mutants: [
     {

@@ -77,7 +77,10 @@ export const figures: Reproduction = {
             withinFactor(`κ∞(M⁻¹Ã) at κ₂(A) = 1e${e}`, left, median('left'), 10),
           ];
         }),
-        holdsOn('left preconditioner, κ₂(A) ≤ 1e5', 'better than Ã', rows.slice(0, 5), (row) => row.left < row.K),
+        {
+          ...holdsOn('left preconditioner, κ₂(A) ≤ 1e5', 'better than Ã', rows.slice(0, 5), (row) => row.left < row.K),
+          explanation: 'The two curves cross between κ₂(A) = 1e5 and 1e7, at a place that depends on the matrix.',
+        },
         holdsOn(
           'block diagonal on the left, κ₂(A) ≥ 1e3',
           'worse than Ã',
