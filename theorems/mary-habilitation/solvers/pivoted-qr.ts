@@ -1,0 +1,314 @@
+/** Section 6.1 and Theorem 6.2: pivoted QR, with randomized pivots, and in adaptive precision. */
+import { type AdaptiveQr, type AdaptiveQrOptions, adaptiveQr } from '../../../src/algorithms/lowrank/adaptive-qr.js';
+import { largestColumn, type Pivoting, randomizedPivoting } from '../../../src/algorithms/lowrank/pivoting.js';
+import { compress } from '../../../src/algorithms/lowrank/truncation.js';
+import { coarsestWithin } from '../../../src/algorithms/precision-choice.js';
+import { Random } from '../../../src/arithmetic/random.js';
+import { decayingMatrix } from '../../../src/generators/block-low-rank.js';
+import { kahan } from '../../../src/generators/classic.js';
+import { withScaling } from '../../../src/generators/random-matrices.js';
+import { Matrix } from '../../../src/matrix/matrix.js';
+import { plainNorm, range } from '../../../src/matrix/vector.js';
+import type { Oracle } from '../../../src/reference/oracle.js';
+import { gamma, Real, type RealLike, real, roundoffOf } from '../../../src/reference/real.js';
+import { assume, atMost, type Check, entrywise, failureRate } from '../../../src/verify/checks.js';
+import { defineClaim } from '../../../src/verify/claim.js';
+import type { Machine } from '../../../src/verify/machine.js';
+import { losesBits } from '../../../src/verify/mutants.js';
+import { B, D, H, namesOf, S, UNBOUNDED_EXPONENT } from '../../common/formats.js';
+import { source } from '../source.js';
+import { approximationError, drawDecaying, FROBENIUS } from './spectra.js';
+
+/** ‖R(k:m, j)‖₂² ≤ factor · R_kk² for all j > k. */
+function diagonalDominates(ref: Oracle, R: Matrix, factor: RealLike): Check {
+  const squares = ref.of(R).entrywiseTimes(R);
+  const below = ref.of(Matrix.build(R.rows, R.rows, (k, i) => Number(i >= k))).times(squares);
+  const [norms, pivots] = [
+    below.rearranged(R.rows, R.cols, (k, j) => (j > k ? k * R.cols + j : -1)),
+    squares.rearranged(R.rows, R.cols, (k) => k * R.cols + k),
+  ];
+  return entrywise('‖R(k:m, j)‖² against R_kk²', norms, pivots.scaledBy(factor));
+}
+
+interface QrCase {
+  readonly A: Matrix;
+  readonly epsilon: number;
+}
+
+function inFp64({ A, epsilon }: QrCase, machine: Machine, pivoting?: Pivoting): AdaptiveQr {
+  return adaptiveQr(A, { epsilon, precisions: [machine.arithmetic('u', D)], pivoting });
+}
+
+function meetsTolerance({ A, epsilon }: QrCase, { block }: AdaptiveQr, ref: Oracle): Check {
+  const norm = ref.of(A).normF();
+  return atMost(
+    '‖A P − Q R‖',
+    approximationError(ref, A, block),
+    real(epsilon)
+      .times(1 + 2 ** -20)
+      .plus(2 ** -44)
+      .times(norm),
+    { relativeTo: norm },
+  );
+}
+
+const smallestColumn = (): Pivoting => {
+  const usual = largestColumn();
+  return (state) => {
+    const norms = state.perm.map((_, j) =>
+      j < state.k ? Infinity : plainNorm(state.columns.row(j).subarray(state.k)),
+    );
+    return { ...usual(state), column: state.perm[norms.indexOf(Math.min(...norms))] };
+  };
+};
+
+export const equation61 = defineClaim({
+  id: 'mary-habilitation/eq-6.1',
+  title: 'Column pivoting makes each diagonal entry of R dominate what is left',
+  kind: 'identity',
+  source,
+  where: 'Equation (6.1) and Algorithm 6.1',
+  statement: String.raw`|R_{kk}| \ge \|R_{k:m,j}\|_2 \quad (j \ge k), \qquad \|A P - Q R\|_F \le \varepsilon \|A\|_F`,
+  hypotheses: [
+    'fp64 stands for exact arithmetic. A downdated norm keeps half its digits, so both bounds get a factor 1 + 2⁻²⁰, and the second a term 2⁻⁴⁴ ‖A‖F.',
+  ],
+  repair:
+    'Step 9 takes the largest column, and step 5 compares with ε ‖A‖. A norm that has lost half its digits is computed anew.',
+  generate: (draw): QrCase => ({
+    A: withScaling(draw.random(), drawDecaying(draw, 12, 1e-3), 0, draw.pick([0, 8])),
+    epsilon: draw.logUniform(1e-12, 0.1),
+  }),
+  fromMatrix: (A) => [1e-4, 1e-10].map((epsilon) => ({ A, epsilon })),
+  matrixTreatment: 'The matrix is factorized as it is, in fp64.',
+  run: (input, machine): AdaptiveQr => inFp64(input, machine),
+  plot: { axis: 'ε', x: ({ epsilon }) => epsilon, series: () => 'fp64' },
+  extremal: () =>
+    [
+      kahan(10),
+      Matrix.fromRows([
+        [1, 1, 1],
+        [0, 1e-10, 0],
+        [0, 0, 1e-9],
+      ]),
+    ].map((A) => ({ A, epsilon: 1e-12 })),
+  measure: (input, output, ref) => [diagonalDominates(ref, output.R, 1 + 2 ** -20), meetsTolerance(input, output, ref)],
+  mutants: [
+    { name: 'the smallest column is the pivot', run: (input, machine) => inFp64(input, machine, smallestColumn()) },
+    { name: 'norms are downdated without a guard', run: (input, machine) => inFp64(input, machine, largestColumn(0)) },
+  ],
+  errata: [
+    {
+      name: 'norm-downdate',
+      stated: String.raw`\eta_i \leftarrow \sqrt{\eta_i^2 - A_{ki}^2} \implies \|A P - Q R\| \le \varepsilon \|A\|`,
+      explanation:
+        'This holds in exact arithmetic, but in floating point the downdate cancels. For [1 1; 0 10⁻⁹] in fp64 the second norm becomes 0, and ε = 10⁻¹² ends at rank 1 with an error of 7 · 10⁻¹⁰.',
+      repair: 'Compute a norm anew once it has lost half its digits, as LAPACK does.',
+      counterexample: () => ({
+        A: Matrix.fromRows([
+          [1, 1],
+          [0, 1e-9],
+        ]),
+        epsilon: 1e-12,
+      }),
+      run: (input, machine) => inFp64(input, machine, largestColumn(0)),
+      measure: (input, output, ref) => [meetsTolerance(input, output, ref)],
+    },
+  ],
+});
+
+interface SketchCase {
+  readonly A: Matrix;
+  readonly blockSize: number;
+  /** The distortion, which the text also calls ε. */
+  readonly e: number;
+}
+
+const [TRIALS, DELTA] = [24, 0.125];
+
+function sketchedRuns(
+  { A, blockSize, e }: SketchCase,
+  machine: Machine,
+  change = (pivoting: Pivoting): Pivoting => pivoting,
+): Matrix[] {
+  const p = Math.ceil((4 / (e ** 2 - e ** 3)) * Math.log((2 * A.cols * Math.min(A.rows, A.cols)) / DELTA));
+  return range(TRIALS).map(
+    () => inFp64({ A, epsilon: 1e-10 }, machine, change(randomizedPivoting(machine.random, blockSize, p))).R,
+  );
+}
+
+export const equation62 = defineClaim({
+  id: 'mary-habilitation/eq-6.2',
+  title: 'Randomized pivoting keeps the diagonal of R nearly dominant',
+  kind: 'probabilistic',
+  test: `Of ${TRIALS} factorizations with independent sketches, each may fail with probability Δ = ${DELTA}. The false-alarm probability of a case is at most 10⁻¹².`,
+  source,
+  where: 'Equation (6.2) and Algorithm 6.2',
+  statement: String.raw`P\Bigl(|R_{kk}| \ge \sqrt{\tfrac{1 - e}{1 + e}}\, \|R_{k:m,j}\|_2 \text{ for all } j > k\Bigr) \ge 1 - \Delta`,
+  hypotheses: [
+    'The oversampling is ⌈4 log(2 n k / Δ) / (e² − e³)⌉, which is a hundred rows or more. The usual few are not covered.',
+    'Each block of pivots has a fresh sketch of the trailing matrix.',
+    'fp64 stands for exact arithmetic, and the factorization ends at 10⁻¹⁰ ‖A‖F.',
+  ],
+  generate: (draw): SketchCase => ({
+    A: drawDecaying(draw, 6),
+    blockSize: draw.integer(1, 3),
+    e: draw.pick([0.625, 0.5]),
+  }),
+  cases: 8,
+  fromMatrix(A) {
+    assume(A.rows * A.cols <= 1e4, `${TRIALS} factorizations of more than 10⁴ entries take too long`);
+    return [{ A, blockSize: 16, e: 0.625 }];
+  },
+  matrixTreatment: 'The matrix is factorized as it is, in fp64.',
+  run: (input, machine): Matrix[] => sketchedRuns(input, machine),
+  plot: { axis: 'columns n', x: ({ A }) => A.cols, series: ({ blockSize }) => `b = ${blockSize}` },
+  extremal: () => [
+    // The two long columns are nearly parallel, so the short one must come second.
+    {
+      A: Matrix.fromRows([
+        [4, 4, 0],
+        [0, 0.01, 0],
+        [0, 0, 1],
+      ]),
+      blockSize: 1,
+      e: 0.625,
+    },
+    // The short columns are just too short to come first.
+    { A: Matrix.diagonal([0.57, 0.57, 0.57, 1]), blockSize: 2, e: 0.5 },
+  ],
+  measure({ e }, runs, ref) {
+    const factor = real(1 + e).over(1 - e);
+    return [failureRate('(6.2)', runs.filter((R) => !diagonalDominates(ref, R, factor).holds).length, TRIALS, DELTA)];
+  },
+  mutants: [
+    {
+      name: 'the sketch is never updated',
+      run: (input, machine) =>
+        sketchedRuns(input, machine, (pivoting) => (state) => {
+          // The zero padding hands over whole columns of A in place of the trailing matrix.
+          const original = input.A.pickColumns(state.perm).transpose();
+          return pivoting({ ...state, columns: Matrix.fromBlocks([[new Matrix(original.rows, state.k), original]]) });
+        }),
+    },
+  ],
+});
+
+interface AdaptiveCase extends QrCase {
+  readonly formats: readonly string[];
+  readonly randomized: boolean;
+}
+
+type Staged = Pick<AdaptiveQr, 'block' | 'stages' | 'trailing'>;
+
+const LADDERS = [
+  [D, S],
+  [D, S, H],
+  [S, H],
+  [D, S, B],
+];
+
+function adaptive(
+  { A, epsilon, formats, randomized }: AdaptiveCase,
+  machine: Machine,
+  choose?: AdaptiveQrOptions['choose'],
+): Staged {
+  const precisions = formats.map((format) => machine.arithmetic('u_i', format));
+  return adaptiveQr(A, {
+    epsilon,
+    precisions,
+    choose,
+    pivoting: randomized ? randomizedPivoting(machine.random, 3, 8) : undefined,
+  });
+}
+
+const c = 3;
+
+export const theorem62 = defineClaim({
+  id: 'mary-habilitation/thm-6.2',
+  title: 'Error of a truncated QR factorization in adaptive precision',
+  kind: 'order',
+  calibration: `c = ${c}. The most that 600 cases with m and n up to 28 needed is 1.0, for the rounding of a single number.`,
+  source,
+  where: 'Theorem 6.2, and the rule that follows it',
+  statement: String.raw`\Bigl\|A - \sum_i \widehat Q_i \widehat R_i\Bigr\|_F \le \|A_{p+1}\|_F + \sum_i \sqrt{k_i}\, \gamma^{(i)}_{c m k_i} \|A_i\|_F`,
+  hypotheses: [
+    FROBENIUS,
+    'There are k_i steps in u_i, and A_i is the trailing matrix before them. Any pivoting will do.',
+    'With column pivoting, u_i ‖A_i‖ ≤ ε ‖A‖ for i > 1 and ‖A_{p+1}‖ ≤ ε ‖A‖ are checked too, within a factor 2 for the downdated norms.',
+  ],
+  generate(draw): AdaptiveCase {
+    const formats = draw.pick(LADDERS);
+    return {
+      A: drawDecaying(draw, 14, 0.01),
+      formats,
+      epsilon: draw.logUniform(1e-4, formats[0] === D ? 1e-12 : 1e-6),
+      randomized: draw.boolean(),
+    };
+  },
+  fromMatrix: (A) => [false, true].map((randomized) => ({ A, epsilon: 1e-10, formats: LADDERS[0], randomized })),
+  matrixTreatment: UNBOUNDED_EXPONENT,
+  run: (input, machine): Staged => adaptive(input, machine),
+  plot: { axis: 'ε', x: ({ epsilon }) => epsilon, series: ({ formats }) => namesOf(...formats) },
+  extremal: () =>
+    [Matrix.column([1 + 2 ** -24]), decayingMatrix(new Random(1), 12, 12, 0.1)].map((A) => ({
+      A,
+      epsilon: 2 ** -23,
+      formats: LADDERS[1],
+      randomized: false,
+    })),
+  measure({ A, epsilon, formats, randomized }, { block, stages, trailing }, ref) {
+    const [norm, rest] = [ref.of(A).normF(), trailing.data.length > 0 ? ref.of(trailing).normF() : real(0)];
+    assume(block.rank > 0, 'no step is taken');
+    const sizes = stages.map(({ entering }) => ref.of(entering).normF());
+    const terms = stages.map(({ precision, block: { rank } }, i) =>
+      gamma(c * A.rows * rank, roundoffOf(formats[precision])).times(real(rank).sqrt(), sizes[i]),
+    );
+    const error = approximationError(ref, A, block);
+    const bound = atMost('‖A − Σ Q̂ R̂‖ − ‖A_{p+1}‖', error.minus(rest), Real.sum(terms), {
+      trivial: norm,
+      relativeTo: norm,
+    });
+    if (randomized) return [bound];
+    const limit = norm.times(epsilon, 2);
+    const switches = stages.flatMap(({ precision }, i) =>
+      precision === 0
+        ? []
+        : [
+            atMost(`u_i ‖A_i‖, stage ${i + 1}`, roundoffOf(formats[precision]).times(sizes[i]), limit, {
+              relativeTo: norm,
+            }),
+          ],
+    );
+    return [bound, ...switches, atMost('‖A_{p+1}‖', rest, limit, { relativeTo: norm })];
+  },
+  mutants: [
+    {
+      name: 'each precision is entered one level too early',
+      run: (input, machine) =>
+        adaptive(input, machine, (precisions, size, limit) =>
+          Math.min(precisions.length - 1, coarsestWithin(precisions, size, limit) + 1),
+        ),
+    },
+    losesBits(4),
+  ],
+  errata: [
+    {
+      name: 'theorem-6.1-first-precision',
+      stated: String.raw`u_1 \le \varepsilon, \; \|\Sigma_i\| \le \varepsilon \|A\| / u_i \implies \|A - \widehat U \widehat \Sigma \widehat V^T\| \le (2p - 1)\, \varepsilon \|A\|`,
+      explanation:
+        'Theorem 6.1, the counterpart for the SVD, counts no error for storage in u₁, yet allows u₁ = ε. With p = 1, ε = 2⁻⁸ and the 7 x 7 matrix of entries 1/7 in bf16, the error is 1.28 ε.',
+      repair: 'Require u₁ ≪ ε, as mixed-lowrank/thm-2.2 does, or add about 3u₁ ‖A‖.',
+      counterexample: () => ({ A: Matrix.build(7, 7, () => 1 / 7), epsilon: 2 ** -8, formats: [B], randomized: false }),
+      run: ({ A, epsilon, formats }, machine) => ({
+        block: compress(A, { epsilon, norm: 'frobenius', relativeTo: 'itself' }).roundedTo(
+          machine.arithmetic('u_i', formats[0]),
+        ),
+        stages: [],
+        trailing: new Matrix(0, 0),
+      }),
+      measure: ({ A, epsilon }, { block }, ref) => [
+        atMost('‖A − Û Σ̂ V̂ᵀ‖', approximationError(ref, A, block), ref.of(A).normF().times(epsilon)),
+      ],
+    },
+  ],
+});
