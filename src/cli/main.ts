@@ -17,7 +17,7 @@ const COMMANDS = [
   'round',
   'info',
   'generate',
-  'simulate',
+  'simulate', 'advise',
 ];
 
 function throwInsteadOfExiting(command: Command): void {

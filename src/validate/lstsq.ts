@@ -17,7 +17,7 @@ import { type Finding, sentences, type Validation } from './validation.js';
  * θ = ‖A‖F / ‖b‖₂. It is within a factor √2 of it. With ω² = ‖x‖² + θ⁻² and φ = ‖r‖ / ω, it is the norm of
  * (AᵀA + φ² I)^(−1/2) Aᵀ r / (ω ‖A‖F), which is the vector returned. All the cancellation is in Aᵀ r, which is exact.
  */
-function backwardErrorOf(given: Matrix, rhs: Float64Array, x: Float64Array): Float64Array {
+export function leastSquaresBackwardError(given: Matrix, rhs: Float64Array, x: Float64Array): Float64Array {
   const scale = binadeOf(largestMagnitude(given.data));
   const [A, b] = [given.map((a) => a / scale), rhs.map((entry) => entry / scale)];
   const normA = plainNorm(A.data);
@@ -41,7 +41,7 @@ function judgeLstsq(
   { precision, epsilon = 0 }: Declaration & { precision: string },
 ): Finding {
   const { rows: m, cols: n } = A;
-  const vectors = range(B.cols).map((j) => backwardErrorOf(A, B.column(j), X.column(j)));
+  const vectors = range(B.cols).map((j) => leastSquaresBackwardError(A, B.column(j), X.column(j)));
   const errors = vectors.map(plainNorm);
   const error = largestMagnitude(Float64Array.from(errors));
   const b = B.column(errors.indexOf(error));
@@ -49,7 +49,7 @@ function judgeLstsq(
     const factors = householderQr(A, fp);
     const x = applyQTransposed(factors, Matrix.column(b), fp).data.slice(0, n);
     fp.solveTriangular(factors.R, x, { upper: true });
-    return plainNorm(backwardErrorOf(A, b, x));
+    return plainNorm(leastSquaresBackwardError(A, b, x));
   };
   const allowance = EPSILON_FACTOR * epsilon;
   const bound = 16 * m * n * unitRoundoff(precision) + allowance;
