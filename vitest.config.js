@@ -1,12 +1,13 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['props/**/*.test.ts'],
+    // `npm test` needs nothing but Node. The other two modes need Chromium and the npm registry.
+    include: [mode === 'test' ? 'props/**/*.test.ts' : `props/**/*.${mode}.ts`],
     setupFiles: ['props/setup.ts'],
-    server: { deps: { external: [/\/dist\//] } },
+    server: { deps: { external: [/\/dist\//, /\/scripts\//] } },
     testTimeout: 300_000,
     isolate: false,
     maxWorkers: '100%',
   },
-});
+}));

@@ -9,9 +9,9 @@ export const command = withRunOptions(
   defineCommand('check', "Run the papers' claims as test suites.", 'check block-fma --mutants'),
 )
   .argument('[patterns...]', "a paper's name, a claim's id or a glob; all claims by default")
-  .option('--junit <file>', 'write JUnit XML')
+
   .option('--out <dir>', 'write results.json, and any violations, there')
-  .action(async (patterns: string[], options: RunOptions & { junit?: string }) => {
+  .action(async (patterns: string[], options: RunOptions) => {
     const results = await runChecks(patterns, options);
     if (options.json) printJson(results);
     else printResults(results);

@@ -17,7 +17,8 @@ const COMMANDS = [
   'round',
   'info',
   'generate',
-  'simulate', 'advise',
+  'simulate',
+  'advise',
 ];
 
 function throwInsteadOfExiting(command: Command): void {

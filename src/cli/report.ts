@@ -19,7 +19,7 @@ interface Options extends RunOptions {
   readonly out: string;
   readonly only?: string[];
   readonly baseline?: string;
-  readonly junit?: string;
+
   readonly reproduce?: boolean;
   readonly data?: string;
 }
@@ -50,7 +50,7 @@ export const command = withRunOptions(
   .requiredOption('--out <dir>', 'where index.html, summary.md, results.json and baseline.json go')
   .option('--only <pattern>', 'run only these claims; may be repeated', repeated)
   .option('--baseline <file>', 'earlier results to compare with')
-  .option('--junit <file>', 'write JUnit XML')
+
   .option('--reproduce', "also regenerate the papers' tables and figures")
   .option('--data <dir>', 'the folder with the real matrices, for --reproduce')
   .action(async (paths: string[], options: Options) => {

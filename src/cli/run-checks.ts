@@ -1,6 +1,7 @@
 /** The run of a suite that `check` and `report` share, and its table. */
 import { createHash } from 'node:crypto';
-import { basename, join } from 'node:path';
+import { existsSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { HEADLINE_CLAIMS } from '../../theorems/index.js';
 import { InputError } from '../errors.js';
@@ -31,6 +32,7 @@ export interface RunOptions {
   readonly mutants?: boolean;
   readonly claims?: string[];
   readonly out?: string;
+  readonly junit?: string;
 }
 
 function parseShard(text: string): RunOptions['shard'] {
@@ -53,6 +55,7 @@ export function withRunOptions(command: Command): Command {
     )
     .option('--mutants', 'also show that each check catches its planted bugs')
     .option('--shard <i/n>', 'run part i of n, counted from 1', parseShard)
+    .option('--junit <file>', 'write JUnit XML')
     .addOption(claimsOption());
 }
 
@@ -75,6 +78,7 @@ export async function runChecks(given: readonly string[], options: RunOptions): 
   const claims = shard ? shardOf(selected, shard) : selected;
   const { matrix, about } = options.matrix ? await userMatrix(options.matrix) : {};
   if (out) requireWritableFolder(out);
+  if (options.junit && !existsSync(options.junit)) requireWritableFolder(dirname(options.junit));
 
   const resultsOf = (finished: ClaimResult[]): Results => ({
     ...{ schemaVersion: 1, version: packageVersion(), seed, profile, oracle, withMutants: mutants, matrix: about },

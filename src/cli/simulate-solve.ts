@@ -9,20 +9,46 @@ import { defineCommand, integerFrom, positiveNumber } from './options.js';
 import { EXIT, print, printJson, printTable } from './output.js';
 import { type SystemFiles, withSystem } from './system-files.js';
 
-function printSimulation({ plan, steps, limits, conditionLimits, conditionNumber, notes, summary }: SolveSimulation): void {
+function printSimulation({
+  plan,
+  steps,
+  limits,
+  conditionLimits,
+  conditionNumber,
+  notes,
+  summary,
+}: SolveSimulation): void {
   const krylov = plan.solver === 'gmres-ir' ? `, GMRES ${plan.gmres}, products ${plan.products}` : '';
   const factors = plan.solver === 'adaptive-gmres-ir' ? '' : `factors ${plan.factorization}, `;
   print(`${plan.solver}: ${factors}working ${plan.working}, residual ${plan.residual}${krylov}`, ...notes, '');
   printTable(
     ['step', 'forward error', 'backward error', 'inner iterations'],
-    [...steps.map(({ forward, backward, iterations }, k) => [k, showNumber(forward), showNumber(backward), iterations]), ['limit', showNumber(limits.forward), showNumber(limits.backward), '']],
+    [
+      ...steps.map(({ forward, backward, iterations }, k) => [
+        k,
+        showNumber(forward),
+        showNumber(backward),
+        iterations,
+      ]),
+      ['limit', showNumber(limits.forward), showNumber(limits.backward), ''],
+    ],
   );
   const scaled = plan.scaling === 'none' ? '' : ' of the scaled matrix';
-  const predicted = conditionLimits && ` Theory promises convergence up to a κ${scaled} of ${showNumber(conditionLimits.forward)} (forward) and ${showNumber(conditionLimits.backward)} (backward).`;
-  print('', `κ${isLeastSquares(plan.solver) ? '₂' : '∞'}(A) is ${showNumber(conditionNumber)}.${predicted ?? ''}`, summary);
+  const predicted =
+    conditionLimits &&
+    ` Theory promises convergence up to a κ${scaled} of ${showNumber(conditionLimits.forward)} (forward) and ${showNumber(conditionLimits.backward)} (backward).`;
+  print(
+    '',
+    `κ${isLeastSquares(plan.solver) ? '₂' : '∞'}(A) is ${showNumber(conditionNumber)}.${predicted ?? ''}`,
+    summary,
+  );
 }
 
-export const command = defineCommand('solve', 'Run a refinement solver in any precisions, and show its true errors step by step.', 'simulate solve --a A.mtx --factorization fp16 --scaling equilibrate')
+export const command = defineCommand(
+  'solve',
+  'Run a refinement solver in any precisions, and show its true errors step by step.',
+  'simulate solve --a A.mtx --factorization fp16 --scaling equilibrate',
+)
   .requiredOption('--a <file>', 'the matrix: square, or tall for least squares')
   .option('--b <file>', 'the right-hand side (default: A times ones)')
   .addOption(new Option('--solver <name>', 'default: gmres-ir, or gmres-lsir for a tall matrix').choices(SOLVERS))

@@ -10,7 +10,10 @@ export interface SystemFiles {
   readonly json?: boolean;
 }
 
-export async function withSystem({ a, b, json }: SystemFiles, work: (system: { a: AnyMatrix; b?: AnyMatrix }) => void): Promise<void> {
+export async function withSystem(
+  { a, b, json }: SystemFiles,
+  work: (system: { a: AnyMatrix; b?: AnyMatrix }) => void,
+): Promise<void> {
   const system = { a: (await readMatrix(a)).matrix, b: b === undefined ? undefined : (await readMatrix(b)).matrix };
   try {
     work(system);

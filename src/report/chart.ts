@@ -8,7 +8,7 @@ import { html, Markup } from './markup.js';
 import { colourOf, type LegendItem, picture, WIDTH } from './svg.js';
 
 const HEIGHT = 340;
-const { document } = parseHTML('');
+const { document } = parseHTML('<html></html>');
 
 /** Each series has a shape as well as a colour. There are 6 shapes and 7 colours, so 42 series differ. */
 const SHAPES: readonly (readonly [number, number][])[] = [

@@ -7,7 +7,7 @@ import { boundPlotSvg } from './chart.js';
 import { figure } from './figure.js';
 import { formula } from './formula.js';
 import { type Content, html, type Markup } from './markup.js';
-import { badge, citation, definitions, type Frame, page, type SiteFiles, table } from './page.js';
+import { badge, citation, definitions, type Frame, page, prose, type SiteFiles, table } from './page.js';
 import { replayCommand, showRatio } from './text.js';
 
 /** A result, and its declaration if that is loaded. */
@@ -41,7 +41,7 @@ function caseDetails(shown: ShownCase, path: string, site: Site): Markup {
     oracle === 'decimal' ? 'decimal.js' : oracle && `the ${oracle} oracle; the case is too large for decimal.js`;
   return html`${definitions([
     ['case', origin !== 'counterexample' && origin],
-    ['check', check],
+    ['check', prose(check)],
     ['observed and bound', sides],
     ['measured by', measured],
   ])}${replay}`;
@@ -54,17 +54,17 @@ function erratumDetails(
 ): Markup {
   const erratum = claim?.errata?.find((declared) => declared.name === name);
   return html`${erratum && html`<p>As it reads:</p>${formula(erratum.stated)}`}
-<p>${badge(confirmed ? 'confirmed' : 'not confirmed')} ${erratum?.explanation}</p>
+<p>${badge(confirmed ? 'confirmed' : 'not confirmed')} ${prose(erratum?.explanation)}</p>
 ${counterexample && caseDetails(counterexample, casePath('cases', result.id, `.erratum-${name}`), site)}
-${erratum && html`<p><strong>Our repair.</strong> ${erratum.repair}</p>`}`;
+${erratum && html`<p><strong>Our repair.</strong> ${prose(erratum.repair)}</p>`}`;
 }
 
 function statementOf(claim: Claim): Markup {
   return html`<p class="soft">${citation(claim.source, claim.where)}</p>${formula(claim.statement)}
 ${definitions([
-  ['hypotheses', claim.hypotheses.map((hypothesis) => html`<div>${hypothesis}</div>`)],
-  ['kind', html`<strong>${claim.kind}</strong>. ${meaningOf(claim)}`],
-  ['our repair', claim.repair],
+  ['hypotheses', html`<ul>${claim.hypotheses.map((hypothesis) => html`<li>${prose(hypothesis)}</li>`)}</ul>`],
+  ['kind', html`<strong>${claim.kind}</strong>. ${prose(meaningOf(claim))}`],
+  ['our repair', claim.repair && prose(claim.repair)],
 ])}`;
 }
 
@@ -85,13 +85,13 @@ function mutantsOf({ result: { mutants, fewestLostBits }, claim }: Entry): Conte
   if (!mutants)
     return (
       claim &&
-      html`<ul>${claim.mutants.map(({ name }) => html`<li>${name}</li>`)}</ul><p class="soft">They were not run. Add <code>--mutants</code>.</p>`
+      html`<ul>${claim.mutants.map(({ name }) => html`<li>${prose(name)}</li>`)}</ul><p class="soft">They were not run. Add <code>--mutants</code>.</p>`
     );
   const sensitivity =
     fewestLostBits === null
       ? 'No loss of bits in every precision at once is detected.'
       : `The fewest lost bits that it detects, if every precision loses them: ${fewestLostBits}.`;
-  const rows = mutants.map(({ name, caught, by }) => [name, badge(caught ? 'caught' : 'survived'), by]);
+  const rows = mutants.map(({ name, caught, by }) => [prose(name), badge(caught ? 'caught' : 'survived'), by]);
   return html`${table(['planted bug', 'outcome', 'by case'], rows)}${fewestLostBits !== undefined && html`<p>${sensitivity}</p>`}`;
 }
 
@@ -102,12 +102,12 @@ export function claimPage(entry: Entry, site: Site): string {
     ['held', 'violated', 'outside the hypotheses', 'vacuous'],
     [[checked - violations, violations, result.outsideHypotheses, result.vacuous]],
   );
-  const body = html`<h1>${title}</h1>
+  const body = html`<h1>${prose(title)}</h1>
 <p class="panel"><code>${id}</code> ${badge(verdict)} ${worstRatio !== null && `The worst observed/bound is ${showRatio(worstRatio)}.`} ${note}</p>
 ${claim ? statementOf(claim) : html`<p class="soft">Its declaration is not loaded. Add <code>--claims FILE</code> to show the statement.</p>`}
 ${counterexample && html`<h2>The violation, shrunk</h2>${caseDetails(counterexample, casePath('cases', id), site)}`}
 <h2>Bound and observed value</h2>${plotOf(entry, site)}
-<h2>Cases</h2>${counts}<p class="soft">${Object.entries(result.reasons).map(([reason, count]) => html`<span>${count} × ${reason}</span><br>`)}</p>
+<h2>Cases</h2>${counts}<p class="soft">${Object.entries(result.reasons).map(([reason, count]) => html`<span>${count} × ${prose(reason)}</span><br>`)}</p>
 ${worst && html`<h2>Worst case</h2>${caseDetails(worst, casePath('cases', id, '.worst'), site)}<p class="soft">Run the command in the folder of this report.</p>`}
 <h2>Mutants</h2>${mutantsOf(entry)}
 ${result.errata.map((erratum) => html`<h2>Erratum: ${erratum.name}</h2>${erratumDetails(entry, erratum, site)}`)}`;

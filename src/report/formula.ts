@@ -6,10 +6,7 @@ import { html, Markup } from './markup.js';
 /** MathML that may break across lines. It throws if the TeX is not valid. */
 export function typeset(tex: string): string {
   const displayOnly = /\\begin\{(align|gather|equation|multline)\*?\}|\\tag/.test(tex);
-  return temml.renderToString(displayOnly ? tex : `\\displaystyle ${tex}`, {
-    displayMode: displayOnly,
-    throwOnError: true,
-  });
+  return temml.renderToString(tex, { displayMode: displayOnly, wrap: 'tex', throwOnError: true });
 }
 
 /** TeX that is not valid, as a user's own may be, is shown as it is. */

@@ -4,7 +4,7 @@ import { problemsOf, type Results } from '../verify/results.js';
 import type { Change } from './baseline.js';
 import { claimHref, type Entry, type Site } from './claim-page.js';
 import { html, type Markup } from './markup.js';
-import { badge, citation, page } from './page.js';
+import { badge, citation, page, prose } from './page.js';
 import { describeRun, headline, showRatio } from './text.js';
 
 const FILTER_AND_SORT = `
@@ -31,17 +31,17 @@ document.querySelector('.controls').addEventListener('input', update);
 update();
 `;
 
-/** Marks ratios on a logarithmic scale from 10⁻⁶ to the bound. */
+/** Marks ratios on a logarithmic scale from 10⁻⁴ to the bound. */
 function gauge(ratios: readonly (number | null)[], size = ''): Markup {
   const place = (ratio: number): string =>
-    Math.max(2, Math.min(100, 100 + (100 * Math.log10(ratio)) / 6) || 0).toFixed(1);
+    Math.max(2, Math.min(100, 100 + (100 * Math.log10(ratio)) / 4) || 0).toFixed(1);
   return html`<span class="gauge ${size}">${ratios.map((ratio) => ratio !== null && html`<i style="left:${place(ratio)}%"></i>`)}</span>`;
 }
 
 function claimRow({ result }: Entry, index: number): Markup {
   const { id, title, kind, checked, worstRatio, verdict } = result;
   return html`<tr data-index="${index}" data-text="${`${id} ${title}`.toLowerCase()}" data-verdict="${verdict}" data-kind="${kind}" data-ratio="${worstRatio}">
-<td><a href="${claimHref(id)}">${id.split('/')[1]}</a></td><td class="optional">${title}</td><td class="optional">${kind}</td><td class="optional">${checked}</td>
+<td><a href="${claimHref(id)}">${id.split('/')[1]}</a></td><td class="optional">${prose(title)}</td><td class="optional">${kind}</td><td class="optional">${checked}</td>
 <td>${worstRatio !== null && gauge([worstRatio])}${showRatio(worstRatio)}</td><td>${badge(verdict)}</td></tr>`;
 }
 
@@ -88,7 +88,7 @@ export function frontPage(
   const body = html`<h1>${headline(results)}</h1><p class="soft">${describeRun(results)}</p>
 <div class="panel">${problems.length > 0 ? html`<span class="verdict bad">✗ Needs attention</span><ul>${problems}</ul>` : html`<span class="verdict good">✓</span> Nothing is violated or untested${results.withMutants && ', and every mutant is caught'}.`}</div>
 ${changes && html`<h2>Against the baseline</h2>${changes.length > 0 ? html`<ul>${changes.map(({ id, what }) => html`<li><code>${id}</code>: ${what}</li>`)}</ul>` : html`<p>Nothing has changed.</p>`}`}
-<h2>Papers</h2><p class="soft">Each mark is the worst observed/bound of one claim, on a logarithmic scale from 10⁻⁶ at the left to 1, the bound itself, at the right.</p>
+<h2>Papers</h2><p class="soft">Each mark is the worst observed/bound of one claim, on a logarithmic scale from 10⁻⁴ at the left to 1, the bound itself, at the right.</p>
 <table><thead><tr><th>paper</th><th>hold</th><th class="optional">errata</th><th style="width:45%">worst observed/bound</th></tr></thead><tbody>${papers.map(paperRow)}</tbody></table>
 <h2>Claims</h2><div class="controls"><input id="filter" type="search" placeholder="Filter by id or title" aria-label="filter">
 ${choice('verdict', either('any verdict', ['holds', 'violated', 'untested']))}${choice('kind', either('any kind', CLAIM_KINDS))}

@@ -31,3 +31,7 @@ function rendered(content: Content): string {
 export function html(literals: TemplateStringsArray, ...contents: readonly Content[]): Markup {
   return new Markup(literals.map((literal, k) => literal + rendered(contents[k])).join(''));
 }
+
+/** The papers' symbols in plain text, such as u_f or x_(i+1): one letter, an underscore and a subscript. */
+export const SUBSCRIPT =
+  /(?<=(?<![\p{L}\d_/])\p{L}\p{M}*|[‖|)])_(?:\(([^()<>&]{1,12})\)|([\p{L}\d]{1,4})(?![\p{L}\d_]))/gu;

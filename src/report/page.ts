@@ -1,6 +1,6 @@
 /** The frame of a page, and the pieces that pages share. */
 import type { Source } from '../verify/claim.js';
-import { type Content, html, Markup } from './markup.js';
+import { type Content, escapeMarkup, html, Markup, SUBSCRIPT } from './markup.js';
 import { STYLES } from './styles.js';
 
 /** The files of a site, by their paths within it. */
@@ -35,6 +35,11 @@ const BAD = ['violated', 'fail', 'differs', 'survived', 'not confirmed'];
 export function badge(verdict: string): Markup {
   const [tone, sign] = GOOD.includes(verdict) ? ['good', '✓'] : BAD.includes(verdict) ? ['bad', '✗'] : ['', '△'];
   return html`<span class="verdict ${tone}">${sign} ${verdict}</span>`;
+}
+
+/** A sentence of a claim, with its subscripts lowered. */
+export function prose(text = ''): Markup {
+  return new Markup(escapeMarkup(text).replace(SUBSCRIPT, '<sub>$1$2</sub>'));
 }
 
 export function citation({ authors, title, version }: Source, where?: string): Markup {

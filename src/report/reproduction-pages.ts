@@ -3,7 +3,7 @@ import { chartSvg } from './chart.js';
 import { figure } from './figure.js';
 import { blockMapSvg } from './grids.js';
 import { type Content, html } from './markup.js';
-import { badge, citation, type Frame, page, type SiteFiles, table } from './page.js';
+import { badge, citation, type Frame, page, prose, type SiteFiles, table } from './page.js';
 
 function figuresOf({ id, charts, maps }: ReproductionResult, files: SiteFiles): Content {
   const place = (k: number) => ({ files, path: `reproductions/${id}.${k + 1}` });
@@ -33,11 +33,11 @@ function figuresOf({ id, charts, maps }: ReproductionResult, files: SiteFiles): 
 function reproductionPage(result: ReproductionResult, files: SiteFiles, links: Frame['links']): string {
   const { id, title, source, where, setup, verdict, comparisons, tables, missing, error } = result;
   const rows = comparisons.map(({ quantity, published, ours, tolerance, agrees, explanation }) => [
-    ...[quantity, published, ours, tolerance],
+    ...[quantity, published, ours, tolerance].map(prose),
     html`${badge(agrees ? 'agrees' : explanation ? 'explained' : 'differs')} ${!agrees && html`<div class="soft">${explanation}</div>`}`,
   ]);
   const body = html`<h1>${title}</h1><p class="soft">${citation(source, where)}</p>
-<p class="panel"><code>${id}</code> ${badge(verdict)} ${error}</p><p>${setup}</p>
+<p class="panel"><code>${id}</code> ${badge(verdict)} ${error}</p><p>${prose(setup)}</p>
 ${missing.length > 0 && html`<p>Missing matrices: ${missing.join(', ')}. ${WHERE_TO_GET_MATRICES}</p>`}
 <div class="figures">${figuresOf(result, files)}</div>
 ${rows.length > 0 && html`<h2>Published and regenerated</h2>${table(['quantity', 'published', 'ours', 'tolerance', 'verdict'], rows)}`}

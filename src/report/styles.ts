@@ -26,10 +26,10 @@ table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nu
 th { font-weight: 500; font-size: .85rem; }
 th, td { padding: .35rem .8rem .35rem 0; text-align: left; vertical-align: top; border-bottom: 1px solid var(--line); }
 .claims { table-layout: fixed; }
-.claims th:nth-child(1) { width: 8.5rem; } .claims th:nth-child(3) { width: 6.8rem; } .claims th:nth-child(4) { width: 3.5rem; }
+.claims th:nth-child(1) { width: 8.5rem; } .claims th:nth-child(3) { width: 7.6rem; } .claims th:nth-child(4) { width: 3.5rem; }
 .claims th:nth-child(5) { width: 13rem; } .claims th:nth-child(6) { width: 6.3rem; }
 dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: .25rem 1.2rem; margin: .6rem 0; }
-dd { margin: 0; }
+dd { margin: 0; } dd ul { margin: 0; padding-left: 1.1rem; } sub { line-height: 0; }
 .verdict { font-weight: 600; white-space: nowrap; color: var(--doubt); }
 .verdict.good { color: var(--good); } .verdict.bad { color: var(--bad); }
 .gauge { display: inline-block; position: relative; width: 6rem; height: .8rem; margin-right: .5rem; background: var(--panel);
@@ -39,7 +39,7 @@ dd { margin: 0; }
 .controls { display: flex; flex-wrap: wrap; gap: .5rem; margin-top: .6rem; }
 .controls input { flex: 1 1 14rem; }
 input, select { font: inherit; padding: .3rem .5rem; color: inherit; background: var(--paper); border: 1px solid var(--line); border-radius: 6px; }
-.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 28rem), 1fr)); gap: 0 1.5rem; }
+.figures { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 28rem), 1fr)); gap: 0 1.5rem; }
 figure { margin: 1rem 0; max-width: 44rem; }
 figure svg { display: block; width: 100%; height: auto; }
 article { border-top: 1px solid var(--line); margin-top: 1.6rem; }

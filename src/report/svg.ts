@@ -1,5 +1,5 @@
 /** Stand-alone SVG pictures with a legend, readable on light and dark pages and by the colour-blind. */
-import { type Content, html, Markup } from './markup.js';
+import { type Content, html, Markup, SUBSCRIPT } from './markup.js';
 
 export const WIDTH = 560;
 
@@ -35,7 +35,10 @@ const THEME =
 
 export function picture(title: string, drawing: Content, height: number, items: readonly LegendItem[]): Markup {
   const { marks, bottom } = legend(items, height + 4);
-  return html`<svg xmlns="http://www.w3.org/2000/svg" class="roundoff-figure" role="img" width="${WIDTH}" height="${bottom}" viewBox="0 0 ${WIDTH} ${bottom}" font-family="system-ui, sans-serif" font-size="13"><title>${title}</title><style>${new Markup(THEME)}</style>${drawing}${marks}</svg>`;
+  const lowered = (text: string): string =>
+    text.replace(SUBSCRIPT, '<tspan baseline-shift="sub" font-size="10">$1$2</tspan>');
+  const body = new Markup(html`${drawing}${marks}`.text.replace(/>[^<>]*<\/text>/g, lowered));
+  return html`<svg xmlns="http://www.w3.org/2000/svg" class="roundoff-figure" role="img" width="${WIDTH}" height="${bottom}" viewBox="0 0 ${WIDTH} ${bottom}" font-family="system-ui, sans-serif" font-size="13"><title>${title}</title><style>${new Markup(THEME)}</style>${body}</svg>`;
 }
 
 export function squareSwatch(fill: string): Markup {

@@ -56,17 +56,26 @@ function weightOf(format: string): number {
 }
 
 function costOf(plan: Plan, n: number, steps: number, iterations: number): number {
-  const solves = plan.solver === 'lu-ir' ? steps * weightOf(plan.factorization) : (steps + 2 * iterations) * weightOf(plan.products);
+  const solves =
+    plan.solver === 'lu-ir' ? steps * weightOf(plan.factorization) : (steps + 2 * iterations) * weightOf(plan.products);
   const work = (n / 3 + 1) * weightOf(plan.factorization) + steps * weightOf(plan.residual) + solves;
   return work / (n / 3 + 1);
 }
 
 /** From the cheapest: the factors alone, and then GMRES in ever more precision. */
 function solversFor(factorization: string, working: string): PlanOptions[] {
-  const krylov = [['fp32', 'fp32'], ['fp32', 'fp64'], ['fp64', 'fp64'], ['fp64', 'fp128']].filter(
-    ([ug, up]) => unitRoundoff(ug) >= unitRoundoff(working) && unitRoundoff(up) < unitRoundoff(factorization),
-  );
-  return [{ solver: 'lu-ir' }, ...krylov.map(([gmres, products]): PlanOptions => ({ solver: 'gmres-ir', gmres, products, maxIterations: MOST_ITERATIONS }))];
+  const krylov = [
+    ['fp32', 'fp32'],
+    ['fp32', 'fp64'],
+    ['fp64', 'fp64'],
+    ['fp64', 'fp128'],
+  ].filter(([ug, up]) => unitRoundoff(ug) >= unitRoundoff(working) && unitRoundoff(up) < unitRoundoff(factorization));
+  return [
+    { solver: 'lu-ir' },
+    ...krylov.map(
+      ([gmres, products]): PlanOptions => ({ solver: 'gmres-ir', gmres, products, maxIterations: MOST_ITERATIONS }),
+    ),
+  ];
 }
 
 interface Setting extends Required<AdviceOptions> {
@@ -78,7 +87,10 @@ interface Setting extends Required<AdviceOptions> {
   scalingsFor(factorization: string): ('none' | 'equilibrate')[];
 }
 
-function tryCandidate({ A, sides, problems, kappas, target, error }: Setting, options: PlanOptions & { scaling: 'none' | 'equilibrate' }): Candidate {
+function tryCandidate(
+  { A, sides, problems, kappas, target, error }: Setting,
+  options: PlanOptions & { scaling: 'none' | 'equilibrate' },
+): Candidate {
   const plan = planOf({ ...options, maxSteps: MOST_STEPS }, A);
   const outcome = { confirmed: true, error: 0 as number | null, steps: 0, iterations: 0 };
   let predicted = kappas[options.scaling] < (conditionLimitsOf(plan)?.[error] ?? 0);
@@ -87,10 +99,14 @@ function tryCandidate({ A, sides, problems, kappas, target, error }: Setting, op
     predicted &&= limits[error] <= target;
     const reached = steps.findIndex((step) => step[error] <= target);
     // An iterate that only passes through the target is no solution.
-    if (reached < 0 || !(steps[steps.length - 1][error] <= target)) return { options, predicted, ...outcome, confirmed: false, error: steps.at(-1)?.[error] ?? null, cost: 0 };
+    if (reached < 0 || !(steps[steps.length - 1][error] <= target))
+      return { options, predicted, ...outcome, confirmed: false, error: steps.at(-1)?.[error] ?? null, cost: 0 };
     outcome.error = Math.max(outcome.error ?? 0, steps[reached][error]);
     outcome.steps = Math.max(outcome.steps, reached);
-    outcome.iterations = Math.max(outcome.iterations, steps.slice(0, reached + 1).reduce((sum, step) => sum + step.iterations, 0));
+    outcome.iterations = Math.max(
+      outcome.iterations,
+      steps.slice(0, reached + 1).reduce((sum, step) => sum + step.iterations, 0),
+    );
   }
   return { options, predicted, ...outcome, cost: costOf(plan, A.rows, outcome.steps, outcome.iterations) };
 }
@@ -100,7 +116,8 @@ function* candidatesFor(setting: Setting, factorization: string): Generator<Cand
   const { A, sides, problems, target, error } = setting;
   const amplification = error === 'forward' ? Math.max(...problems.map(({ cond }) => cond)) : 1;
   const fitsSingle = [A.data, ...sides].every((x) => largestMagnitude(x) < largestValue('fp32'));
-  const working = factorization !== 'fp64' && fitsSingle && 4 * unitRoundoff('fp32') * amplification <= target ? 'fp32' : 'fp64';
+  const working =
+    factorization !== 'fp64' && fitsSingle && 4 * unitRoundoff('fp32') * amplification <= target ? 'fp32' : 'fp64';
   const residuals = [working, working === 'fp32' ? 'fp64' : 'fp128'];
   // The residual must be accurate enough, and past 100 times that a finer one cannot be what is lacking.
   const margin = target / (unitRoundoff(working) * amplification);
@@ -117,20 +134,45 @@ function* candidatesFor(setting: Setting, factorization: string): Generator<Cand
 }
 
 /** Without b, advice must work both for A times ones and for a random right-hand side. It throws `Unsolvable`. */
-export function advise(system: { readonly a: MatrixLike; readonly b?: MatrixLike }, { target = 1e-14, error = 'forward' }: AdviceOptions = {}): Advice {
-  if (!(target >= unitRoundoff('fp64') && target < 1)) throw new InputError(`The target must lie from 1.2e-16, the accuracy of fp64, up to 1, not at ${target}.`);
+export function advise(
+  system: { readonly a: MatrixLike; readonly b?: MatrixLike },
+  { target = 1e-14, error = 'forward' }: AdviceOptions = {},
+): Advice {
+  if (!(target >= unitRoundoff('fp64') && target < 1))
+    throw new InputError(`The target must lie from 1.2e-16, the accuracy of fp64, up to 1, not at ${target}.`);
   const { A, b } = systemOf(system.a, system.b);
   requireSquare(A, 'For least squares, try precisions with simulate solve.');
   const sides = system.b ? [b] : [b, normalVector(new Random(1), A.rows)];
   const problems = problemsOf(A, sides);
   const { r, s } = equilibrate(A, new Arithmetic('fp64'));
-  const kappas = { none: problems[0].kappa, equilibrate: problemsOf(A.map((a, i, j) => a * r[i] * s[j]), [b])[0].kappa };
-  const [largest, smallestNonzero] = [largestMagnitude(A.data), A.data.reduce((least, a) => Math.min(least, Math.abs(a) || Infinity), Infinity)];
+  const kappas = {
+    none: problems[0].kappa,
+    equilibrate: problemsOf(
+      A.map((a, i, j) => a * r[i] * s[j]),
+      [b],
+    )[0].kappa,
+  };
+  const [largest, smallestNonzero] = [
+    largestMagnitude(A.data),
+    A.data.reduce((least, a) => Math.min(least, Math.abs(a) || Infinity), Infinity),
+  ];
   const scalingsFor: Setting['scalingsFor'] = (format) =>
-    largest < largestValue(format) && smallestNonzero >= smallestNormal(format) ? ['none', 'equilibrate'] : ['equilibrate'];
-  const tried = FACTORIZATIONS.flatMap((factorization) => [...candidatesFor({ A, sides, problems, kappas, target, error, scalingsFor }, factorization)]);
+    largest < largestValue(format) && smallestNonzero >= smallestNormal(format)
+      ? ['none', 'equilibrate']
+      : ['equilibrate'];
+  const tried = FACTORIZATIONS.flatMap((factorization) => [
+    ...candidatesFor({ A, sides, problems, kappas, target, error, scalingsFor }, factorization),
+  ]);
   return {
-    ...{ target, error, order: A.rows, largest, smallestNonzero, conditionNumber: kappas.none, scaledConditionNumber: kappas.equilibrate },
+    ...{
+      target,
+      error,
+      order: A.rows,
+      largest,
+      smallestNonzero,
+      conditionNumber: kappas.none,
+      scaledConditionNumber: kappas.equilibrate,
+    },
     advice: tried.filter(({ confirmed }) => confirmed).sort((x, y) => x.cost - y.cost),
     refuted: tried.filter(({ confirmed, predicted }) => predicted && !confirmed),
   };

@@ -62,7 +62,12 @@ export function isLeastSquares(solver: string): solver is LsirMethod {
 }
 
 /** An option that the chosen method would ignore. */
-function idleOption({ solver, preconditioner, scaling, ...given }: z.output<typeof planOptionsSchema> & Pick<Plan, 'solver'>): string | undefined {
+function idleOption({
+  solver,
+  preconditioner,
+  scaling,
+  ...given
+}: z.output<typeof planOptionsSchema> & Pick<Plan, 'solver'>): string | undefined {
   const onSquare = solver === 'gmres-ir' || solver === 'lu-ir';
   const onLu = onSquare && preconditioner === 'lu';
   const idle = {
@@ -72,7 +77,8 @@ function idleOption({ solver, preconditioner, scaling, ...given }: z.output<type
     blr: !onLu && given.blr,
     scheme: preconditioner !== 'tensor-core-lu' && given.scheme,
     'low-rank-correction': (!onSquare || preconditioner === 'spai') && given.lowRankCorrection,
-    epsilon: !(solver === 'adaptive-gmres-ir' || preconditioner === 'spai' || preconditioner === 'ilu') && given.epsilon,
+    epsilon:
+      !(solver === 'adaptive-gmres-ir' || preconditioner === 'spai' || preconditioner === 'ilu') && given.epsilon,
     gmres: !(solver === 'gmres-ir' || solver === 'adaptive-gmres-ir') && given.gmres,
     products: solver !== 'gmres-ir' && given.products,
     factorization: solver === 'adaptive-gmres-ir' && given.factorization,
@@ -86,14 +92,23 @@ export function planOf(options: PlanOptions, { rows, cols }: Matrix): Plan {
   if (!parsed.success) throw new InputError(`The solver's options are not valid: ${z.prettifyError(parsed.error)}`);
   const given = { ...parsed.data, solver: parsed.data.solver ?? (rows > cols ? 'gmres-lsir' : 'gmres-ir') };
   if (rows < cols || (rows > cols && !isLeastSquares(given.solver))) {
-    throw new InputError(`A is ${rows} x ${cols}. Give a square matrix, or a tall one with one of ${LSIR_METHODS.join(', ')}.`);
+    throw new InputError(
+      `A is ${rows} x ${cols}. Give a square matrix, or a tall one with one of ${LSIR_METHODS.join(', ')}.`,
+    );
   }
   const idle = idleOption(given);
   if (idle) throw new InputError(`--${idle} has no effect on this solver and preconditioner. Leave it out.`);
-  const { working = 'fp64', factorization = given.preconditioner === 'tensor-core-lu' ? 'fp16' : 'fp32', gmres = working } = given;
+  const {
+    working = 'fp64',
+    factorization = given.preconditioner === 'tensor-core-lu' ? 'fp16' : 'fp32',
+    gmres = working,
+  } = given;
   const doubled = ['fp32', 'fp64'].find((format) => unitRoundoff(format) <= unitRoundoff(working) ** 2) ?? 'fp128';
   const { residual = given.solver === 'adaptive-gmres-ir' ? working : doubled, products = residual } = given;
-  const formats = Object.entries({ factorization, working, residual, gmres, products }).map(([role, name]) => [role, formatOf(name).name]);
+  const formats = Object.entries({ factorization, working, residual, gmres, products }).map(([role, name]) => [
+    role,
+    formatOf(name).name,
+  ]);
   return { ...given, ...(Object.fromEntries(formats) as Formats) };
 }
 
@@ -104,20 +119,33 @@ export interface Run {
   readonly notes: readonly string[];
 }
 
-function runOf({ x0, steps, stop }: RefinementResult, notes: readonly string[], unscaled = (x: Float64Array): Float64Array => x): Run {
-  const iterates = [{ x: unscaled(x0), iterations: 0 }, ...steps.map(({ next, iterations }) => ({ x: unscaled(next), iterations }))];
+function runOf(
+  { x0, steps, stop }: RefinementResult,
+  notes: readonly string[],
+  unscaled = (x: Float64Array): Float64Array => x,
+): Run {
+  const iterates = [
+    { x: unscaled(x0), iterations: 0 },
+    ...steps.map(({ next, iterations }) => ({ x: unscaled(next), iterations })),
+  ];
   return { iterates, stop, notes };
 }
 
 function factorize(Ah: Matrix, plan: Plan, low: Arithmetic): Factorization {
   const { preconditioner, epsilon = 1e-3, scheme = 'left-high' } = plan;
   if (preconditioner === 'ilu') return denseFactorization(incompleteLu(Ah, low, epsilon));
-  if (preconditioner === 'tensor-core-lu') return denseFactorization(tensorCoreLu(Ah, { low, high: new Arithmetic('fp32') }, { scheme, panelWidth: 32 }));
+  if (preconditioner === 'tensor-core-lu')
+    return denseFactorization(tensorCoreLu(Ah, { low, high: new Arithmetic('fp32') }, { scheme, panelWidth: 32 }));
   return approximateLu(Ah, low, { staticThreshold: plan.staticPivoting, blrThreshold: plan.blr });
 }
 
 /** Scales by powers of two, and builds the preconditioner of the scaled matrix. */
-function precondition(A: Matrix, plan: Plan, low: Arithmetic, notes: string[]): { scaled: Matrix; scaling: Converted; M: Preconditioner } {
+function precondition(
+  A: Matrix,
+  plan: Plan,
+  low: Arithmetic,
+  notes: string[],
+): { scaled: Matrix; scaling: Converted; M: Preconditioner } {
   const options = { working: new Arithmetic('fp64'), low, powersOfTwo: true };
   const plainLu = plan.preconditioner === 'lu' && !plan.staticPivoting && !plan.blr;
   const factors = plainLu ? scaledLu(A, CONVERSIONS[plan.scaling], options) : undefined;
@@ -127,8 +155,14 @@ function precondition(A: Matrix, plan: Plan, low: Arithmetic, notes: string[]): 
   const lost = countNonzeros(A.data) - countNonzeros(scaling.Ah.data);
   if (lost > 0) notes.push(`${lost} entries underflow to zero in ${plan.factorization}.`);
   if (plan.preconditioner === 'spai') {
-    const { P, columns } = leftSpai(scaling.Ah, low, { epsilon: plan.epsilon ?? 0.3, indicesPerSweep: 8, maxNonzeros: 100 });
-    notes.push(`SPAI has ${P.values.length} nonzeros; ${columns.filter(({ stop }) => stop !== 'converged').length} of its rows miss ε.`);
+    const { P, columns } = leftSpai(scaling.Ah, low, {
+      epsilon: plan.epsilon ?? 0.3,
+      indicesPerSweep: 8,
+      maxNonzeros: 100,
+    });
+    notes.push(
+      `SPAI has ${P.values.length} nonzeros; ${columns.filter(({ stop }) => stop !== 'converged').length} of its rows miss ε.`,
+    );
     return { scaled, scaling, M: explicitPreconditioner(P) };
   }
   const M = factors ? denseFactorization(factors) : factorize(scaling.Ah, plan, low);
@@ -145,20 +179,48 @@ export function runPlan(A: Matrix, b: Float64Array, plan: Plan): Run {
   const [low, working, krylov] = [plan.factorization, plan.working, plan.gmres].map((format) => new Arithmetic(format));
   const residual = precisionOf(plan.residual);
   if (isLeastSquares(solver)) {
-    const { iterates, stop } = refineLeastSquares(A, b, { method: solver, factorization: low, working, residual, maxSteps, maxIterations, tolerance });
+    const { iterates, stop } = refineLeastSquares(A, b, {
+      method: solver,
+      factorization: low,
+      working,
+      residual,
+      maxSteps,
+      maxIterations,
+      tolerance,
+    });
     return { iterates, stop, notes: [] };
   }
   if (solver === 'adaptive-gmres-ir') {
-    const precisions = bucketPrecisions([plan.working, ...FORMAT_SETS[3].filter((format) => unitRoundoff(format) > working.u)]);
-    const options = { precisions, working, krylov, maxSteps, tolerance, restart: maxIterations, rule: 'rowwise', epsilon: plan.epsilon ?? Math.max(working.u, 2 ** -24) } as const;
+    const precisions = bucketPrecisions([
+      plan.working,
+      ...FORMAT_SETS[3].filter((format) => unitRoundoff(format) > working.u),
+    ]);
+    const options = {
+      precisions,
+      working,
+      krylov,
+      maxSteps,
+      tolerance,
+      restart: maxIterations,
+      rule: 'rowwise',
+      epsilon: plan.epsilon ?? Math.max(working.u, 2 ** -24),
+    } as const;
     const result = adaptiveGmresIr(SparseMatrix.fromDense(A), b, options);
-    const shares = result.inner.parts.map(({ values }, k) => `${values.length} in ${precisions[k].storage.format.name}`);
+    const shares = result.inner.parts.map(
+      ({ values }, k) => `${values.length} in ${precisions[k].storage.format.name}`,
+    );
     return runOf(result, [`Entries of the inner products: ${shares.join(', ')}.`]);
   }
   const notes: string[] = [];
   const { scaled, scaling, M } = precondition(A, plan, low, notes);
   const c = b.map((entry, i) => entry * scaling.r[i] * scaling.mu);
-  const inner = { working, krylov, products: precisionOf(plan.products), tolerance: tolerance ?? toleranceNear(krylov.u), maxIterations };
+  const inner = {
+    working,
+    krylov,
+    products: precisionOf(plan.products),
+    tolerance: tolerance ?? toleranceNear(krylov.u),
+    maxIterations,
+  };
   const corrections = solver === 'lu-ir' ? directSolver(M, low) : gmresSolver(scaled, M, inner);
   const result = refine(scaled, c, { solver: corrections, working, residual, maxSteps, x0: firstIterate(M, c, low) });
   return runOf(result, notes, (y) => y.map((entry, j) => entry * scaling.s[j]));

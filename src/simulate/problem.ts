@@ -16,7 +16,11 @@ export class Unsolvable extends Error {
   override readonly name = 'Unsolvable';
 
   constructor(readonly singular: boolean) {
-    super(singular ? 'A is singular, so no choice of precisions can solve the system.' : 'A is too near to a singular matrix for its exact solution to be verified.');
+    super(
+      singular
+        ? 'A is singular, so no choice of precisions can solve the system.'
+        : 'A is too near to a singular matrix for its exact solution to be verified.',
+    );
   }
 }
 
@@ -62,7 +66,10 @@ function leastSquaresProblem(ref: Oracle, A: Matrix, b: Float64Array): Problem {
   const exact = transposed.times(A).solve(transposed.times(b));
   const { sigma } = svd(A);
   const [kappa, size] = [sigma[0] / sigma[sigma.length - 1], exact.normInf().toNumber() || 1];
-  const errorsOf = (x: Float64Array): Errors => ({ forward: exact.minus(x).normInf().toNumber() / size, backward: plainNorm(leastSquaresBackwardError(A, b, x)) });
+  const errorsOf = (x: Float64Array): Errors => ({
+    forward: exact.minus(x).normInf().toNumber() / size,
+    backward: plainNorm(leastSquaresBackwardError(A, b, x)),
+  });
   return { kappa, cond: kappa, rowLength: A.rows + A.cols, errorsOf };
 }
 

@@ -38,11 +38,18 @@ export function conditionLimitsOf(plan: Plan): ForwardAndBackward | undefined {
   const uf = Math.min(0.5, unitRoundoff(plan.factorization) + (plan.staticPivoting ?? 0) + (plan.blr ?? 0));
   if (plan.preconditioner === 'spai' || plan.preconditioner === 'ilu') return undefined;
   if (plan.solver === 'lu-ir' || plan.solver === 'lsir') return luIrLimits(uf);
-  if (plan.solver === 'gmres-lsir') return gmresIrLimits({ uf, ug: unitRoundoff(plan.working), up: unitRoundoff(plan.residual) });
-  return plan.solver === 'gmres-ir' ? gmresIrLimits({ uf, ug: unitRoundoff(plan.gmres), up: unitRoundoff(plan.products) }) : undefined;
+  if (plan.solver === 'gmres-lsir')
+    return gmresIrLimits({ uf, ug: unitRoundoff(plan.working), up: unitRoundoff(plan.residual) });
+  return plan.solver === 'gmres-ir'
+    ? gmresIrLimits({ uf, ug: unitRoundoff(plan.gmres), up: unitRoundoff(plan.products) })
+    : undefined;
 }
 
-export function storedInWorking(A: Matrix, b: Float64Array, { working }: Pick<Plan, 'working'>): [Matrix, Float64Array] {
+export function storedInWorking(
+  A: Matrix,
+  b: Float64Array,
+  { working }: Pick<Plan, 'working'>,
+): [Matrix, Float64Array] {
   const fp = new Arithmetic(working);
   const stored: [Matrix, Float64Array] = [A.roundedTo(fp), fp.roundArray(b)];
   if (!fp.flags.overflow) return stored;
@@ -58,7 +65,12 @@ const STOPS: Readonly<Record<Run['stop'], string>> = {
 
 /** `problem` measures the errors. */
 export function simulatePlan(A: Matrix, b: Float64Array, plan: Plan, problem: Problem): SolveSimulation {
-  const limits = limitingErrors(unitRoundoff(plan.working), unitRoundoff(plan.residual), problem.rowLength, problem.cond);
+  const limits = limitingErrors(
+    unitRoundoff(plan.working),
+    unitRoundoff(plan.residual),
+    problem.rowLength,
+    problem.cond,
+  );
   const known = { plan, conditionNumber: problem.kappa, limits, conditionLimits: conditionLimitsOf(plan) };
   let run: Run;
   try {
@@ -66,7 +78,14 @@ export function simulatePlan(A: Matrix, b: Float64Array, plan: Plan, problem: Pr
   } catch (error) {
     if (!(error instanceof Breakdown)) throw error;
     const cure = plan.scaling === 'none' ? ' Scaling may help: --scaling equilibrate.' : '';
-    return { ...known, converged: false, stop: 'breakdown', summary: `Not converged: the solver broke down, with ${error.message}.${cure}`, notes: [], steps: [] };
+    return {
+      ...known,
+      converged: false,
+      stop: 'breakdown',
+      summary: `Not converged: the solver broke down, with ${error.message}.${cure}`,
+      notes: [],
+      steps: [],
+    };
   }
   const iterates = run.iterates.filter(({ x }) => allFinite(x));
   const steps = iterates.map(({ x, iterations }) => ({ ...problem.errorsOf(x), iterations }));
@@ -74,12 +93,17 @@ export function simulatePlan(A: Matrix, b: Float64Array, plan: Plan, problem: Pr
   const converged = forward <= 4 * limits.forward && backward <= 4 * limits.backward;
   const errors = `forward error ${showNumber(forward)}, backward error ${showNumber(backward)}`;
   const after = `after ${run.iterates.length - 1} steps`;
-  const summary = converged ? `Converged ${after}: ${errors}.` : `Not converged: ${STOPS[run.stop]} ${after}, with ${errors}.`;
+  const summary = converged
+    ? `Converged ${after}: ${errors}.`
+    : `Not converged: ${STOPS[run.stop]} ${after}, with ${errors}.`;
   return { ...known, converged, stop: run.stop, summary, notes: run.notes, steps, x: iterates.at(-1)?.x };
 }
 
 /** The errors are those of the system as it is stored in the working precision. */
-export function simulateSolve(system: { readonly a: MatrixLike; readonly b?: MatrixLike }, options: PlanOptions = {}): SolveSimulation {
+export function simulateSolve(
+  system: { readonly a: MatrixLike; readonly b?: MatrixLike },
+  options: PlanOptions = {},
+): SolveSimulation {
   const given = systemOf(system.a, system.b);
   const plan = planOf(options, given.A);
   const [A, b] = storedInWorking(given.A, given.b, plan);

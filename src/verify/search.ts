@@ -39,7 +39,7 @@ interface Candidate {
 /** Cases with more entries climb slowly and make large files, so they rank lower as starting points. */
 const COMFORTABLE_ENTRIES = 150;
 
-/** Finds of more entries are kept only if there is no smaller one. */
+/** A new find of more entries is kept only if there is no smaller one. */
 const LARGEST_FIND = 1200;
 
 class Search {

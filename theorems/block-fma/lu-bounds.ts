@@ -16,8 +16,8 @@ import { ALLOWANCE } from './product-tables.js';
 import {
   accumulation,
   build,
+  coarsestOf,
   drawUnit,
-  labelOf,
   MODE_NAMES,
   MODES,
   type Mode,
@@ -99,7 +99,7 @@ const systems: Experiment<SystemCase, Solved> = {
   },
   matrixTreatment: UNBOUNDED_EXPONENT,
   run: (input, machine) => solve(input, build(input.unit, machine)),
-  plot: { axis: 'order n', x: ({ A }) => A.rows, series: ({ unit }) => labelOf(unit) },
+  plot: { axis: 'order n', x: ({ A }) => A.rows, series: ({ unit }) => coarsestOf(unit) },
 };
 
 /**

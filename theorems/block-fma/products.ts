@@ -10,7 +10,7 @@ import { type Check, entrywise } from '../../src/verify/checks.js';
 import type { Experiment } from '../../src/verify/claim.js';
 import { H, S, storedIn, UNBOUNDED_EXPONENT } from '../common/formats.js';
 import { absProduct } from '../common/measures.js';
-import { build, drawUnit, labelOf, roundoffsOf, sixUnits, type Unit } from './unit.js';
+import { build, coarsestOf, drawUnit, roundoffsOf, sixUnits, type Unit } from './unit.js';
 
 export interface ProductCase {
   readonly A: Matrix;
@@ -30,7 +30,7 @@ export const anyOperands: Experiment<ProductCase, Matrix> = {
     sixUnits(H, S, 4).map((unit) => ({ A, B: A.transpose().block(0, 0, A.cols, Math.min(A.rows, 16)), unit })),
   matrixTreatment: `A times the first 16 columns of Aᵀ. ${UNBOUNDED_EXPONENT}`,
   run: ({ A, B, unit }, machine) => blockProduct(A, B, build(unit, machine)),
-  plot: { axis: 'inner dimension n', x: ({ A }) => A.cols, series: ({ unit }) => labelOf(unit) },
+  plot: { axis: 'inner dimension n', x: ({ A }) => A.cols, series: ({ unit }) => coarsestOf(unit) },
 };
 
 export const lowOperands: Experiment<ProductCase, Matrix> = {

@@ -70,6 +70,12 @@ export function labelOf({ output, inner }: Unit): string {
   return `u_FMA, ū = ${namesOf(output, inner)}`;
 }
 
+/** A plot's series: the coarsest format that a sum passes through, which sets the size of its error. */
+export function coarsestOf({ output, inner, working }: Unit): string {
+  const formats = inner === 'exact' ? [output, working] : [output, inner, working];
+  return `sums in ${namesOf(formats.reduce((a, b) => (unitRoundoff(b) > unitRoundoff(a) ? b : a)))}`;
+}
+
 /** The unit roundoffs. They are powers of two, so doubles hold them exactly. */
 export function roundoffsOf(unit: Unit): { low: number; fma: number; bar: number; u: number } {
   const [low, fma, u] = [unit.low, unit.output, unit.working].map((format) => unitRoundoff(format));

@@ -16,8 +16,8 @@ import { blockCount, dotProduct, drawProduct, type ProductCase } from './product
 import {
   accumulation,
   build,
+  coarsestOf,
   drawUnit,
-  labelOf,
   MODES,
   roundoffsOf,
   STANDARD_HYPOTHESES,
@@ -42,7 +42,7 @@ function update(sign: 1 | -1): Omit<Experiment<UpdateCase, Matrix>, 'generate'> 
       return { A: storedIn(unit.low, A), B: storedIn(unit.low, B), C: storedIn(addend, C), addend, unit };
     },
     run: ({ A, B, C, unit }, machine) => blockUpdate(C, A, B, build(unit, machine), sign),
-    plot: { axis: 'inner dimension n', x: ({ A }) => A.cols, series: ({ unit }) => labelOf(unit) },
+    plot: { axis: 'inner dimension n', x: ({ A }) => A.cols, series: ({ unit }) => coarsestOf(unit) },
   };
 }
 
