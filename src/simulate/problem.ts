@@ -3,10 +3,11 @@ import { InputError } from '../errors.js';
 import { Matrix } from '../matrix/matrix.js';
 import { plainNorm, vectorOf } from '../matrix/vector.js';
 import { Oracle } from '../reference/oracle.js';
-import { OutsideHypotheses, TooLarge, Undecided } from '../reference/signals.js';
+import { OutsideHypotheses, Undecided } from '../reference/signals.js';
 import { isSingular } from '../reference/singularity.js';
 import { svd } from '../reference/svd.js';
 import { leastSquaresBackwardError } from '../validate/lstsq.js';
+import { LARGEST_EXACT_ORDER, requireTight } from '../validate/normwise.js';
 import { denseOf, findNotFinite, type MatrixLike, matrixOf, requireShape, shapeOf } from '../validate/operands.js';
 import { requireVerifiable } from '../validate/solve.js';
 import { MeasuredSystem } from '../verify/measured-system.js';
@@ -53,17 +54,21 @@ export function systemOf(a: MatrixLike, b?: MatrixLike): { A: Matrix; b: Float64
 
 function squareProblem(ref: Oracle, A: Matrix, b: Float64Array): Problem {
   const system = new MeasuredSystem(ref, A, b);
+  requireTight(system.x);
   return {
     kappa: system.kappa.toNumber(),
     cond: b.some((entry) => entry !== 0) ? system.condAtSolution().toNumber() : 1,
     rowLength: system.p,
-    errorsOf: (x) => ({ forward: system.forwardError(x).toNumber(), backward: system.backwardError(x).toNumber() }),
+    errorsOf: (x) => ({
+      forward: system.forwardError(x).upper.toNumber(),
+      backward: system.backwardError(x).toNumber(),
+    }),
   };
 }
 
 function leastSquaresProblem(ref: Oracle, A: Matrix, b: Float64Array): Problem {
   const transposed = ref.of(A).transpose();
-  const exact = transposed.times(A).solve(transposed.times(b));
+  const exact = requireTight(transposed.times(A).solve(transposed.times(b)));
   const { sigma } = svd(A);
   const [kappa, size] = [sigma[0] / sigma[sigma.length - 1], exact.normInf().toNumber() || 1];
   const errorsOf = (x: Float64Array): Errors => ({
@@ -76,11 +81,11 @@ function leastSquaresProblem(ref: Oracle, A: Matrix, b: Float64Array): Problem {
 /** One problem for each right-hand side. They share the verified inverse. */
 export function problemsOf(A: Matrix, sides: readonly Float64Array[]): Problem[] {
   if (A.rows === A.cols && isSingular(A)) throw new Unsolvable(true);
-  for (const ref of [new Oracle(), new Oracle('integer', { budget: 5e7 })]) {
+  for (const ref of [new Oracle(), ...(A.cols <= LARGEST_EXACT_ORDER ? [new Oracle('integer')] : [])]) {
     try {
       return sides.map((b) => (A.rows === A.cols ? squareProblem : leastSquaresProblem)(ref, A, b));
     } catch (error) {
-      if (!(error instanceof Undecided || error instanceof TooLarge || error instanceof OutsideHypotheses)) throw error;
+      if (!(error instanceof Undecided || error instanceof OutsideHypotheses)) throw error;
     }
   }
   throw new Unsolvable(false);

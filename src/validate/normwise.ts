@@ -104,6 +104,16 @@ export function measured<T>(measure: (ref: Oracle) => T): T {
   }
 }
 
+/** The largest order at which exact integers take over where an enclosed solution is too wide. */
+export const LARGEST_EXACT_ORDER = 150;
+
+/** Near κ = 1e15 the fast oracle encloses a solution too loosely to show errors of order u. */
+export function requireTight(x: Enclosure): Enclosure {
+  if (x.oracle.name !== 'enclosure' || x.rows > LARGEST_EXACT_ORDER) return x;
+  if (x.minus(x.midpoint()).normMax().upper.lte(x.normMax().lower.times(1e-18))) return x;
+  throw new Undecided('the solution is enclosed too loosely');
+}
+
 /** The largest entry of a residual, and a map of its entries over an even share of the allowed Frobenius norm. */
 export function locate(residual: Enclosure, allowedNorm: number): Pick<Finding, 'worst' | 'heatMap'> {
   const R = residual.approximate();

@@ -10,7 +10,7 @@ import { MeasuredSystem } from '../verify/measured-system.js';
 import { backwardStepChecks, computedResidualChecks, forwardStepChecks } from '../verify/refinement-steps.js';
 import { showNumber } from '../verify/reproduction.js';
 import { type Declaration, declarationOf } from './declaration.js';
-import { locateIn, measured } from './normwise.js';
+import { locateIn, measured, requireTight } from './normwise.js';
 import { denseOf, findNotFinite, type MatrixLike, requireShape, requireSquare, shapeOf } from './operands.js';
 import { requireVerifiable } from './solve.js';
 import { type Finding, sentences, unmeasured, type Validation, type Verdict } from './validation.js';
@@ -50,22 +50,17 @@ function stepChecks(ref: Oracle, { A, b, X, trace, formats }: Run): Check[] {
 function judgeRun(ref: Oracle, run: Run): Finding {
   const { A, b, X, formats } = run;
   const system = new MeasuredSystem(ref, A, b);
-  const [u, ur, normOfX] = [roundoffOf(formats.precision), roundoffOf(formats.residualPrecision), system.x.normInf()];
-  const errors = range(X.cols).map((i) => system.x.minus(X.column(i)).normInf().over(normOfX).toNumber());
+  const [u, ur, normOfX] = [
+    roundoffOf(formats.precision),
+    roundoffOf(formats.residualPrecision),
+    requireTight(system.x).normInf(),
+  ];
+  // The lower end of each enclosure, so that its width never accuses a solver.
+  const errors = range(X.cols).map((i) => system.forwardError(X.column(i)).lower.toNumber());
   const [last, error] = [X.column(X.cols - 1), errors[X.cols - 1]];
-  const backward = system
-    .residual(last)
-    .normInf()
-    .over(system.normA.times(ref.of(last).normInf()).plus(system.normB));
+  const backward = system.backwardError(last);
   // A contraction by φ ≤ 1/2 in each step doubles the limits at most.
-  const limit = system.skeel
-    .times(system.x.abs())
-    .normInf()
-    .over(normOfX)
-    .times(4, system.p, ur)
-    .plus(u)
-    .times(2)
-    .toNumber();
+  const limit = system.condAtSolution().times(4, system.p, ur).plus(u).times(2).toNumber();
   const reached = error <= limit && atMost('', backward, gamma(system.p, ur).plus(u).times(2)).holds;
   const checks = stepChecks(ref, run);
   const broken = checks.find(({ holds }) => !holds);

@@ -9,7 +9,7 @@ import { NotFinite, OutsideHypotheses } from '../reference/signals.js';
 import { showNumber } from '../verify/reproduction.js';
 import { type BackwardErrors, backwardErrors, normsOf } from './backward-error.js';
 import { allIn, type Declaration, declarationOf, narrowerThan } from './declaration.js';
-import { judgeNormwise, locateIn, measured, narrowerPrecision } from './normwise.js';
+import { judgeNormwise, locateIn, measured, narrowerPrecision, requireTight } from './normwise.js';
 import { denseOf, findNotFinite, type MatrixLike, matrixOf, requireShape, requireSquare, shapeOf } from './operands.js';
 import { underflowError } from './product/bound.js';
 import { type Finding, sentences, type Validation } from './validation.js';
@@ -31,7 +31,7 @@ function forwardErrors(A: AnyMatrix, B: Matrix, X: Matrix): Record<string, numbe
   requireVerifiable(A, 'Leave out --forward.');
   try {
     return measured((ref) => {
-      const exact = ref.of(A).solve(B);
+      const exact = requireTight(ref.of(A).solve(B));
       const [errors, sizes] = [exact.minus(X), exact].map((M) =>
         range(X.cols).map((j) => M.block(0, j, X.rows, 1).normInf().toNumber()),
       );
