@@ -7,7 +7,7 @@ import { cgs } from '../../src/algorithms/krylov/cgs.js';
 import { restartedGmres } from '../../src/algorithms/krylov/restarted-gmres.js';
 import { LowRank } from '../../src/algorithms/lowrank/low-rank.js';
 import { matrixFree, randomizedLowRank } from '../../src/algorithms/lowrank/randomized.js';
-import { approximateLu } from '../../src/algorithms/preconditioners/approximate-lu.js';
+import { approximateLu, growthFactor } from '../../src/algorithms/preconditioners/approximate-lu.js';
 import { denseFactorization, productOfFactors } from '../../src/algorithms/preconditioners/factorization.js';
 import { incompleteLu } from '../../src/algorithms/preconditioners/incomplete-lu.js';
 import {
@@ -19,6 +19,7 @@ import { leftSpai, spai } from '../../src/algorithms/preconditioners/spai.js';
 import { Arithmetic } from '../../src/arithmetic/arithmetic.js';
 import { hold, precisionOf } from '../../src/arithmetic/precision.js';
 import { Random } from '../../src/arithmetic/random.js';
+import { wilkinsonGrowth } from '../../src/generators/classic.js';
 import { normalVector, randsvd } from '../../src/generators/random-matrices.js';
 import { randomPattern, saddlePoint } from '../../src/generators/sparse-systems.js';
 import { Matrix } from '../../src/matrix/matrix.js';
@@ -88,6 +89,13 @@ describe('approximate factorizations', () => {
       }
     },
   );
+
+  test('the growth factor sees the Schur complements, and not L', () => {
+    const growth = (B, options) => growthFactor(B, approximateLu(B, fp64, options).factors);
+    expect(growth(wilkinsonGrowth(6), {})).toBe(32);
+    expect(growth(square(2 ** -10, 0, 1, 1), { staticThreshold: 0 })).toBe(1);
+    expect(growth(square(2 ** -10, 1, 1, 1), { staticThreshold: 0 })).toBe(1023);
+  });
 
   test('a threshold that underflows is refused', () => {
     expect(() => approximateLu(A, new Arithmetic('fp16'), { staticThreshold: 1e-8 })).toThrow('underflows in fp16');

@@ -1,5 +1,4 @@
 /** Theorems 2.1 and 2.2, which restate those of Carson and Higham, and the paper's condition on ε. */
-import type { RefinementResult } from '../../src/algorithms/refinement/refine.js';
 import { Matrix } from '../../src/matrix/matrix.js';
 import { Real, roundoffOf } from '../../src/reference/real.js';
 import { assume, atMost } from '../../src/verify/checks.js';
@@ -7,7 +6,6 @@ import { defineClaim, type Experiment } from '../../src/verify/claim.js';
 import { MeasuredSystem } from '../../src/verify/measured-system.js';
 import { nextLowerFormat, runsIn } from '../../src/verify/mutants.js';
 import { CONVERGENCE_READING, forwardLimitReached, GATE, STEP_CAP } from '../common/convergence.js';
-import type { Refined } from '../common/refinement.js';
 import { backwardLimitChecks, corollary33, corollary42, forwardLimitChecks } from '../ir3/limits.js';
 import {
   BADLY_SCALED_COLUMN,
@@ -69,7 +67,7 @@ export const theorem21 = defineClaim({
   repair: 'The limit is divided by 1 − max φ_i, and the subtraction from b adds one to q.',
   ...refinements,
   extremal: solutionAtMidpoint,
-  measure: (input, run: RefinementResult, ref) => forwardLimitChecks(input, run as Refined, ref),
+  measure: forwardLimitChecks,
   mutants: [nextLowerFormat('u_r'), nextLowerFormat('u')],
 });
 
@@ -82,7 +80,7 @@ export const theorem22 = defineClaim({
   repair: 'The solver must meet (2.4), and the subtraction from b adds one to q.',
   ...refinements,
   extremal: solutionAtMidpoint,
-  measure: (input, run: RefinementResult, ref) => backwardLimitChecks(input, run as Refined, ref),
+  measure: backwardLimitChecks,
   mutants: [runsIn('fp16', 'u'), runsIn('fp16', 'u_r')],
 });
 

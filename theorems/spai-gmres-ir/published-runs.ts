@@ -1,8 +1,10 @@
 /** The experiments of section 4, and their comparison with a published table. */
+
+import { lu } from '../../src/algorithms/dense/lu.js';
 import { explicitPreconditioner, type LeftSpaiOptions, leftSpai } from '../../src/algorithms/preconditioners/spai.js';
 import { SPAI_VARIANTS } from '../../src/algorithms/preconditioners/spai-steps.js';
 import { refine, type StoppingRule, whenCorrectionSettles } from '../../src/algorithms/refinement/refine.js';
-import type { Preconditioner } from '../../src/algorithms/refinement/solvers.js';
+import { luPreconditioner, type Preconditioner } from '../../src/algorithms/refinement/solvers.js';
 import { Arithmetic, largestMagnitude } from '../../src/arithmetic/arithmetic.js';
 import type { FormatLike } from '../../src/arithmetic/format.js';
 import { hold, precisionOf } from '../../src/arithmetic/precision.js';
@@ -15,7 +17,7 @@ import { D, Q } from '../common/formats.js';
 import { refineWith, type Setting, setting, solverOn } from './systems.js';
 
 export const SETUP =
-  'Algorithm 2.1 with scaling, a diagonal first pattern, β = 8 and α = ⌈n / β⌉; every format has its real range. b has equal entries, and u_g = u_p = u. The inner products of GMRES are summed in fp64: summed from left to right in fp32, the many equal entries of sherman4 stall it. The paper gives no stopping test; ours is a forward error and a componentwise backward error of at most 2u, so the number of steps can differ, and the iterations are compared step by step. Above order 300, κ∞(PA) and the run without a preconditioner are left to the deep profile.';
+  'Algorithm 2.1 with scaling, a diagonal first pattern, β = 8 and α = ⌈n / β⌉; every format has its real range. b has equal entries, and u_g = u_p = u. The inner products of GMRES are summed in fp64: summed from left to right in fp32, the many equal entries of sherman4 stall it. The paper gives no stopping test; ours is a forward error and a componentwise backward error of at most 2u, so the number of steps can differ, and the iterations are compared step by step. LU keeps the natural order. Above order 300, κ∞(PA) and the run without a preconditioner are left to the deep profile.';
 
 const QUICK_ORDER = 300;
 
@@ -85,7 +87,12 @@ function compareIterations(label: string, published: readonly number[], ours: re
   };
 }
 
-export function tableOf(precisions: Setting, table: Readonly<Record<string, readonly Row[]>>): Reproduction['run'] {
+/** `withLu` has the iterations of LU-GMRES-IR, for the matrices that are small enough for a dense LU. */
+export function tableOf(
+  precisions: Setting,
+  table: Readonly<Record<string, readonly Row[]>>,
+  withLu: Readonly<Record<string, readonly number[]>>,
+): Reproduction['run'] {
   return async ({ matrix, deep }) => {
     const comparisons: Comparison[] = [];
     const working = new Arithmetic(precisions.u);
@@ -95,30 +102,28 @@ export function tableOf(precisions: Setting, table: Readonly<Record<string, read
       const A = (given instanceof SparseMatrix ? given : SparseMatrix.fromDense(given)).roundedTo(working);
       const b = working.roundArray(vectorOf(A.rows, () => 1 / Math.sqrt(A.rows)));
       const whole = deep || A.rows <= QUICK_ORDER;
-      let stopping: StoppingRule | undefined;
-      for (const [epsilon, nonzeros, kappa, iterations, explanation] of rows) {
-        const label = `${name}, ${epsilon > 0 ? `ε = ${epsilon}` : 'no preconditioner'}`;
-        let preconditioner: Preconditioner = (v) => v;
-        if (epsilon > 0) {
-          const P = inverseOf(given, precisions.uf, epsilon);
-          stopping ??= whenAccurate(A, b, P);
-          preconditioner = explicitPreconditioner(P, working);
-          const sizes = [withinFactor(`nnz(P), ${label}`, nonzeros, P.values.length, 1.02)];
-          if (whole) sizes.push(withinFactor(`κ∞(PA), ${label}`, kappa, conditionOf(P, A), 1.25));
-          comparisons.push(...sizes.map((size) => (size.agrees ? size : { ...size, explanation })));
-        } else if (!whole) continue;
-        const { steps } = refineWith({ ...precisions, A, b }, preconditioner, new BlasLikeMachine(), {
-          maxSteps: 10,
-          stopping: stopping as StoppingRule,
-        });
+      const inverses = rows.map(([epsilon]) => (epsilon > 0 ? inverseOf(given, precisions.uf, epsilon) : undefined));
+      const limits = { maxSteps: 10, stopping: whenAccurate(A, b, inverses[0] as SparseMatrix) };
+      const solve = (label: string, preconditioner: Preconditioner, published: readonly number[]): void => {
+        const { steps } = refineWith({ ...precisions, A, b }, preconditioner, new BlasLikeMachine(), limits);
         comparisons.push(
           compareIterations(
-            label,
-            iterations,
+            `${name}, ${label}`,
+            published,
             steps.map((step) => step.iterations),
           ),
         );
+      };
+      for (const [row, [epsilon, nonzeros, kappa, iterations, explanation]] of rows.entries()) {
+        const P = inverses[row];
+        if (P) {
+          const sizes = [withinFactor(`nnz(P), ${name}, ε = ${epsilon}`, nonzeros, P.values.length, 1.02)];
+          if (whole) sizes.push(withinFactor(`κ∞(PA), ${name}, ε = ${epsilon}`, kappa, conditionOf(P, A), 1.25));
+          comparisons.push(...sizes.map((size) => (size.agrees ? size : { ...size, explanation })));
+          solve(`ε = ${epsilon}`, explicitPreconditioner(P, working), iterations);
+        } else if (whole) solve('no preconditioner', (v) => v, iterations);
       }
+      if (withLu[name]) solve('LU', luPreconditioner(lu(A.toDense(), new Arithmetic(precisions.uf))), withLu[name]);
     }
     return { comparisons };
   };

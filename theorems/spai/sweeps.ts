@@ -64,7 +64,7 @@ export const equation12 = defineClaim({
   source,
   where: '(10) to (13)',
   statement: String.raw`\rho_j^2 = \min_\mu \|r + \mu A e_j\|_2^2 = \|r\|_2^2 - \frac{(r^T A e_j)^2}{\|A e_j\|_2^2}, \quad \|r_\mathrm{new}\|_2 \le \min_j \rho_j < \|r\|_2`,
-  hypotheses: ['A is nonsingular.', IN_FP64, 'A sweep counts if it starts from a residual above κ∞(A)² ω.'],
+  hypotheses: ['A is nonsingular.', IN_FP64, 'The inequalities count where ‖r‖₂ is above κ∞(A)² ω.'],
   ...withFill,
   run: scoredWith(PUBLISHED_STEPS.score),
   extremal: () => [fixedSparse(12, 0.05, 1), fixedSparse(12, 0.05, 3)],
@@ -80,22 +80,20 @@ export const equation12 = defineClaim({
     return sweeps.slice(0, -1).flatMap((iterate, sweep): Check[] => {
       const r = columnOf(residuals, sweep);
       const norm = r.normF();
-      if (!kappa.times(kappa, omega).lessThan(norm)) return [];
       const scores = run.scores.get(iterate) ?? [];
       const minima = scores.map(({ j }) => {
         const a = ref.of(A.column(j));
         const mu = a.transpose().times(r).entry(0).over(a.sumOfSquares()).negated();
         return r.plus(a.scaledBy(mu)).sumOfSquares();
       });
+      const granted = norm.plus(omega).times(omega);
+      const identities = scores.map(({ j, rho }, at) =>
+        atMost(`error of ρ² for j = ${j + 1}, sweep ${sweep + 1}`, real(rho).pow(2).minus(minima[at]).abs(), granted),
+      );
+      if (!kappa.times(kappa, omega).lessThan(norm)) return identities;
       const least = Real.min(minima[0], ...minima).sqrt();
       return [
-        ...scores.map(({ j, rho }, at) =>
-          atMost(
-            `error of ρ² for j = ${j + 1}, sweep ${sweep + 1}`,
-            real(rho).pow(2).minus(minima[at]).abs(),
-            norm.times(omega),
-          ),
-        ),
+        ...identities,
         satisfied(`some ρ_j is below ‖r‖₂, sweep ${sweep + 1}`, least.lessThan(norm)),
         // An error of ‖r‖ ω in the squares can change the order of the candidates.
         satisfied(

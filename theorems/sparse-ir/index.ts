@@ -1,7 +1,8 @@
 import type { Claim } from '../../src/verify/claim.js';
 import { equation44, equation421, equation423, theorem41 } from './convergence.js';
-import { equation46, equation49, equation424 } from './factorization-model.js';
+import { equation46, equation424 } from './factorization-model.js';
 import { equation413, equation415 } from './gmres-solves.js';
+import { equation49 } from './growth.js';
 import { equation410, equation411 } from './lu-solves.js';
 
 export { reproductions } from './reproductions.js';

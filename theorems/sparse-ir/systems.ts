@@ -103,6 +103,15 @@ export function systems(
   };
 }
 
+export function staticCase(rows: readonly (readonly number[])[], staticThreshold: number, uf = D): ApproximateCase {
+  return {
+    ...luIr(uf),
+    A: Matrix.fromRows(rows),
+    b: new Float64Array(rows.length).fill(1),
+    options: { staticThreshold },
+  };
+}
+
 export function fixedSaddle(precisions: Precisions, staticThreshold: number): ApproximateCase {
   const random = new Random(1);
   return { ...precisions, A: saddlePoint(random, 4, 8), b: normalVector(random, 12), options: { staticThreshold } };
