@@ -18,6 +18,7 @@ import { spectralNorm } from '../../src/reference/spectral-norm.js';
 import { atMost, type Check, growsLike } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
+import { exactTimes } from '../common/hodlr.js';
 import { exactValue, placeOf, ROUNDING, roundingAllowance, scaleOf, under } from './measures.js';
 import {
   AS_HODLR,
@@ -63,7 +64,7 @@ function backwardErrors(H: HMatrix, factors: HLuFactors, epsilon: number, ref: O
   const A = exactValue(ref, H).pickRows(factors.perm);
   const [L, U] = [exactValue(ref, factors.L), exactValue(ref, factors.U)];
   const c = levelsOf(H) / 2;
-  const [residual, norm] = [A.minus(L.times(U)), spectralNorm(A)];
+  const [residual, norm] = [A.minus(exactTimes(ref, factors.L, U)), spectralNorm(A)];
   const delta = roundingAllowance(H, scaleOf(ref, factors.L).times(scaleOf(ref, factors.U)).plus(A.normF()));
   const bound = norm
     .plus(spectralNorm(L).times(spectralNorm(U)))
