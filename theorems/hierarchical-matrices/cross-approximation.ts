@@ -146,10 +146,10 @@ export const equation358 = defineClaim<CrossCase, Crosses>({
     return { ...drawSeparated(draw, draw.size(24, 8), draw.size(24, 8)), maxRank: 24, stopping };
   },
   fromMatrix: (A) =>
-    [1e-1, 1e-3, 1e-6].map((epsilon) => ({
+    [1e-1, 1e-2, 1e-4, 1e-6].map((epsilon) => ({
       A: cornerOf(A),
       maxRank: 64,
-      rule: 'full pivoting',
+      rule: 'last column',
       stopping: { epsilon, contraction: 0.95 },
     })),
   extremal() {
