@@ -6,7 +6,9 @@ import { flatTree } from '../../../src/algorithms/lowrank/cluster-tree.js';
 import { truncatedQr } from '../../../src/algorithms/lowrank/truncation.js';
 import { Arithmetic } from '../../../src/arithmetic/arithmetic.js';
 import { poissonSeparator } from '../../../src/generators/poisson.js';
+import { Matrix } from '../../../src/matrix/matrix.js';
 import { plainNorm } from '../../../src/matrix/vector.js';
+import { Oracle } from '../../../src/reference/oracle.js';
 import { growthExponent } from '../../../src/verify/checks.js';
 import { type Comparison, type Reproduction, withinDistance, withinRange } from '../../../src/verify/reproduction.js';
 import { source } from '../source.js';
@@ -21,13 +23,10 @@ const PUBLISHED: Record<string, Record<Cost, readonly number[]>> = {
   'MBLR, ℓ = 4': { flops: [7 / 5, 1, 1], storage: [6 / 5, 1, 1] },
 };
 
-/** The slopes between three sizes differ from their limit by about c / size, which is extrapolated away. */
+/** The e of log count = e log n + a + b / size + c / size², through four sizes. */
 function limitingExponent(sizes: readonly number[], orders: readonly number[], counts: readonly number[]): number {
-  const [[m1, s1], [m2, s2]] = [0, 1].map((k) => [
-    Math.sqrt(sizes[k] * sizes[k + 1]),
-    growthExponent(orders.slice(k, k + 2), counts.slice(k, k + 2)),
-  ]);
-  return (m2 * s2 - m1 * s1) / (m2 - m1);
+  const terms = Matrix.build(4, 4, (i, j) => (j === 0 ? Math.log(orders[i]) : sizes[i] ** (1 - j)));
+  return new Oracle().of(terms).solve(Float64Array.from(counts, Math.log)).entry(0).toNumber();
 }
 
 function mblrExponents(levels: number, qs: readonly number[]): Record<Cost, number> {
@@ -65,15 +64,15 @@ export const table91: Reproduction = {
   source,
   where: 'Table 9.1',
   setup:
-    'The dense exponents are fitted to the counted entries and operations of real factorizations with rank 1, at three sizes, and extrapolated to remove the next lower term. The sparse ones sum the published dense costs over a nested dissection tree, with N from 2⁶⁰ to 2⁶⁴ so that a factor log n hardly shows.',
+    'The dense exponents are fitted to the counted entries and operations of real factorizations with rank 1, at four sizes, with two terms of lower order in the fit. The sparse ones sum the published dense costs over a nested dissection tree, with N from 2⁶⁰ to 2⁶⁴ so that a factor log n hardly shows.',
   run({ deep }) {
     const more = deep ? 2 : 0;
     const ours = [
-      mblrExponents(1, [8, 16, 32 + 8 * more]),
-      { flops: blr2ExponentOf('flops', [4, 9, 16 + more]), storage: blr2ExponentOf('storage', [4, 6, 9 + more]) },
-      mblrExponents(2, [5, 8, 12 + more]),
-      mblrExponents(3, [4, 5, 7 + more]),
-      mblrExponents(4, [3, 4, 5 + more]),
+      mblrExponents(1, [6, 10, 16, 32 + 8 * more]),
+      { flops: blr2ExponentOf('flops', [4, 9, 16, 25]), storage: blr2ExponentOf('storage', [3, 4, 6, 9 + more]) },
+      mblrExponents(2, [4, 6, 8, 12 + more]),
+      mblrExponents(3, [3, 4, 6, 8 + more]),
+      mblrExponents(4, [3, 4, 5, 6 + more]),
     ];
     const comparisons = Object.entries(PUBLISHED).flatMap(([name, costs], k) =>
       (['flops', 'storage'] as const).flatMap((cost): Comparison[] => {

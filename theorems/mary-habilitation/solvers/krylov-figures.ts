@@ -124,7 +124,7 @@ export const figure101: Reproduction = {
             spreadFlying < spreadAfresh,
           ),
           explanation:
-            'Our matrix is not theirs. On it, restarting afresh is slow at every tolerance. Flying restarts match fp64 when they are frequent, and slow down when the fp32 residual has drifted far between them.',
+            'Our matrix is not theirs. On it, restarting afresh is slow at every tolerance. Flying restarts match fp64 when they are frequent, and slow down when they are rare, which they do much less with an fp64 inner solver.',
         },
         withinRange(
           'most iterations with flying restarts, over those of fp64',
