@@ -24,17 +24,21 @@ const TRIPLES = [
 
 type RefinementCase = LinearSystem & (typeof TRIPLES)[number];
 
-const C = 8;
+const C = 4;
 
 export const theorem105 = defineClaim({
   id: 'mary-habilitation/thm-10.5',
   title: 'Refinement with unpreconditioned GMRES contracts the error by κ(A) u_g',
   kind: 'order',
-  calibration: `C = ${C} on the rate; the limit has its printed constants. It held on 445 cases with n up to 20, and a loss of 6 bits in u_g exceeds it.`,
+  calibration: `The rate gets the factor ${C} √n, for the sums of n terms in u_g; the limit has its printed constants. It held on 445 cases with n up to 20, and a loss of 6 bits in u_g exceeds it.`,
   source,
   where: 'Algorithm 10.3 and Theorem 10.5',
-  statement: String.raw`e_{i+1} \le C \kappa(A) u_g\, e_i + 4 p u_r \operatorname{cond}(A, x) + u, \quad e_i = \frac{\|x - \widehat x_i\|}{\|x\|}`,
-  hypotheses: ['Norms are ∞-norms.', `κ(A) u_g ≤ ${SMALL}.`, 'GMRES is not restarted, and runs for n steps.'],
+  statement: String.raw`e_{i+1} \le C \sqrt n\, \kappa(A) u_g\, e_i + 4 p u_r \operatorname{cond}(A, x) + u, \quad e_i = \frac{\|x - \widehat x_i\|}{\|x\|}`,
+  hypotheses: [
+    'Norms are ∞-norms.',
+    `κ(A) u_g ≤ ${SMALL}.`,
+    'GMRES is not restarted, and runs for n steps or until its estimated residual is u_g.',
+  ],
   generate(draw): RefinementCase {
     const triple = draw.pick(TRIPLES);
     return { ...triple, ...drawLinearSystem(draw, 10, 0.03 / unitRoundoff(triple.ug)) };
@@ -45,7 +49,7 @@ export const theorem105 = defineClaim({
   matrixTreatment: UNBOUNDED_EXPONENT,
   run: ({ A, b, ug, u, ur }, machine): RefinementResult =>
     refine(A, b, {
-      solver: innerGmres(A, machine.arithmetic('u_g', ug)),
+      solver: innerGmres(A, machine.arithmetic('u_g', ug), { tolerance: unitRoundoff(ug) }),
       working: machine.arithmetic('u', u),
       residual: machine.precision('u_r', ur),
       maxSteps: 10,
@@ -63,9 +67,10 @@ export const theorem105 = defineClaim({
     const phi = system.kappa.times(roundoffOf(ug));
     assume(phi.atMost(SMALL), `κ(A) u_g > ${SMALL}`);
     const limit = roundoffOf(ur).times(4, system.p, system.condAtSolution()).plus(roundoffOf(u));
+    const rate = real(A.rows).sqrt().times(C, phi);
     const errors = [real(1), ...steps.map(({ next }) => system.forwardError(next))];
     return steps.map((_, i) =>
-      atMost(`forward error after step ${i + 1}`, errors[i + 1], phi.times(C, errors[i]).plus(limit)),
+      atMost(`forward error after step ${i + 1}`, errors[i + 1], rate.times(errors[i]).plus(limit)),
     );
   },
   mutants: [runsIn('fp32', 'u_r'), nextLowerFormat('u'), losesBits(6, 'u_g')],

@@ -49,7 +49,6 @@ interface GmresCase extends LinearSystem {
 interface Arnoldi {
   readonly X: Matrix;
   readonly V: Matrix;
-  /** The Hessenberg matrix, without its last row if the basis ended. */
   readonly hessenberg: Matrix;
   readonly coordinates: readonly Float64Array[];
   readonly residuals: readonly number[];
@@ -61,7 +60,7 @@ function solve({ A, b, format, method }: GmresCase, machine: Machine, options?: 
   return {
     X: iteratesOf(run),
     V: columnsOf(run.basis),
-    hessenberg: Matrix.build(run.basis.length, run.iterations, (i, j) => run.hessenberg[j][i] ?? 0),
+    hessenberg: Matrix.build(run.iterations + 1, run.iterations, (i, j) => run.hessenberg[j][i] ?? 0),
     coordinates: range(run.iterations, 1).map(run.coordinates),
     residuals: run.residuals,
   };
@@ -95,6 +94,8 @@ const withOrthogonalization =
   (input: GmresCase, machine: Machine): Arnoldi =>
     solve(input, machine, { orthogonalize });
 
+const BEFORE_BREAKDOWN = { tolerance: 2 ** -24 };
+
 export const equation84 = defineClaim({
   id: 'mary-habilitation/eq-8.4',
   title: 'The residual of GMRES is that of a small least squares problem',
@@ -104,18 +105,21 @@ export const equation84 = defineClaim({
   statement: String.raw`A V_m = V_{m+1} \bar H_m, \quad \|b - A x_m\|_2 = \|\beta e_1 - \bar H_m y_m\|_2 \le \|b - A x_{m-1}\|_2`,
   hypotheses: [
     'fp64 stands for exact arithmetic: the sides may differ by 2⁻⁴⁰ ‖A‖F, or by 2⁻⁴⁰ (‖A‖F ‖x_m‖ + ‖b‖).',
-    'κF(A) ≤ 10⁸.',
+    'κF(A) ≤ 10⁸, and the run ends at a relative residual of 2⁻²⁴, before the basis can fill with rounding errors.',
   ],
   ...solves(['MGS', 'CGS2', 'Householder'], [D], 8, 1e-12),
   cases: 24,
+  run: (input, machine): Arnoldi => solve(input, machine, BEFORE_BREAKDOWN),
   extremal: () => [{ format: D, method: 'MGS' as const, ...randomSystem(new Random(1), 10, 1e6) }],
   measure({ A, b }, { X, V, hessenberg, coordinates, residuals }, ref) {
     assume(ref.of(A).condition('normF').atMost(1e8), 'κF(A) > 10⁸');
     const [normA, normB] = [ref.of(A).normF(), ref.of(b).normF()];
+    // A run that converges does not form its last basis vector.
+    const m = V.cols - 1;
     const relation = ref
       .of(A)
-      .times(V.block(0, 0, V.rows, X.cols))
-      .minus(ref.of(V).times(hessenberg));
+      .times(V.block(0, 0, V.rows, m))
+      .minus(ref.of(V).times(hessenberg.block(0, 0, m + 1, m)));
     const steps = coordinates.flatMap((y, k) => {
       const x = X.column(k);
       const residual = ref.of(A).times(x).minus(b).normF();
@@ -140,7 +144,8 @@ export const equation84 = defineClaim({
   mutants: [
     {
       name: 'the earlier rotations have the wrong sign',
-      run: (input, machine) => solve(input, machine, { rotate: (a, b, c, s) => [c * a - s * b, c * b + s * a] }),
+      run: (input, machine) =>
+        solve(input, machine, { ...BEFORE_BREAKDOWN, rotate: (a, b, c, s) => [c * a - s * b, c * b + s * a] }),
     },
   ],
 });
