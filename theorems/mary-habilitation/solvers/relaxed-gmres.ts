@@ -5,8 +5,6 @@ import {
   relaxedGmres,
 } from '../../../src/algorithms/krylov/relaxed-gmres.js';
 import { bucketPrecisions } from '../../../src/algorithms/sparse/adaptive-product.js';
-import type { Arithmetic } from '../../../src/arithmetic/arithmetic.js';
-import type { FormatLike } from '../../../src/arithmetic/format.js';
 import { Random } from '../../../src/arithmetic/random.js';
 import { Matrix } from '../../../src/matrix/matrix.js';
 import { SparseMatrix } from '../../../src/matrix/sparse.js';
@@ -53,11 +51,14 @@ function relaxed(
     return A.times(Matrix.column(v)).data.map((entry, i) => entry + side * allowed * U.get(i, j));
   };
   const formats = [D, S, H, B];
-  const inFormat = (format: FormatLike): Arithmetic => machine.arithmetic('u_k', format);
   let product = injected;
-  if (errors === 'cheapest format') product = cheapestProduct(A, formats.map(inFormat));
+  if (errors === 'cheapest format')
+    product = cheapestProduct(
+      A,
+      formats.map((format) => machine.arithmetic('u_k', format)),
+    );
   if (errors === 'adaptive sparse product')
-    product = bucketedProduct(SparseMatrix.fromDense(A), bucketPrecisions(formats, 'native', inFormat));
+    product = bucketedProduct(SparseMatrix.fromDense(A), bucketPrecisions(formats));
   const W: Float64Array[] = [];
   const recorded: InexactProduct = (v, allowed) => {
     W.push(product(v, allowed));
