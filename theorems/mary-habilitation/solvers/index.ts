@@ -1,6 +1,7 @@
 import type { Claim } from '../../../src/verify/claim.js';
 import type { Reproduction } from '../../../src/verify/reproduction.js';
 import { algorithm121, table121 } from './accessors.js';
+import { theorem62 } from './adaptive-qr.js';
 import { algorithm83 } from './bicgstab.js';
 import { section113 } from './block-jacobi.js';
 import { equation92, equation98, equation912, theorem93 } from './blr-costs.js';
@@ -12,7 +13,7 @@ import { equation823, equation824, equation825 } from './gmres-styles.js';
 import { figure101, table81 } from './krylov-figures.js';
 import { equation67, equation69, figure62 } from './lowrank-figures.js';
 import { theorem63, theorem64 } from './lowrank-precision.js';
-import { equation61, equation62, theorem62 } from './pivoted-qr.js';
+import { equation61, equation62 } from './pivoted-qr.js';
 import { algorithm64, equation63 } from './range-finders.js';
 import { theorem86 } from './relaxed-gmres.js';
 
