@@ -41,8 +41,8 @@ test.each(PAGES.filter((page) => blocksOf(page, 'console').length > 0))(
   (page) => {
     const folder = scratch();
     symlinkSync(resolve('examples'), join(folder, 'examples'));
-    for (const session of blocksOf(page, 'console').flatMap((block) => block.split(/^\$ /m).slice(1))) {
-      const [command, ...shown] = session.trimEnd().split('\n');
+    for (const exchange of blocksOf(page, 'console').flatMap((block) => block.split(/^\$ /m).slice(1))) {
+      const [command, ...shown] = exchange.trimEnd().split('\n');
       const { status, stdout, stderr } = roundoff(command.replace(/^(npx )?roundoff /, '').split(' '), folder);
       expect([0, 1], `${command}: ${stderr}`).toContain(status);
       // A line of dots stands for lines that the page leaves out.

@@ -35,13 +35,15 @@ export class SparseMatrix implements SparseRows {
 
   /** Takes the entries in any order, in linear time. Repeated ones are added, and zeros are dropped. */
   static fromTriplets(rows: number, cols: number, { rowIndex, colIndex, values }: Triplets): SparseMatrix {
-    const identity = new Int32Array(values.length).map((_, k) => k);
+    const identity = new Int32Array(values.length);
+    for (let k = 0; k < identity.length; k++) identity[k] = k;
     const order = sortedBy(sortedBy(identity, colIndex, cols), rowIndex, rows);
     const rowStart = new Int32Array(rows + 1);
     const [columns, entries] = [new Int32Array(order.length), new Float64Array(order.length)];
     let count = 0;
     for (let k = 0; k < order.length; ) {
-      const [i, j] = [rowIndex[order[k]], colIndex[order[k]]];
+      const i = rowIndex[order[k]];
+      const j = colIndex[order[k]];
       let sum = 0;
       for (; k < order.length && rowIndex[order[k]] === i && colIndex[order[k]] === j; k++) sum += values[order[k]];
       if (sum === 0) continue;

@@ -23,7 +23,7 @@ export interface ReportContent {
 
 const REPRODUCTIONS_LINK = ['Tables and figures', 'reproductions.html'] as const;
 
-/** Pages that link to others were added last, so no link ever points at a file that is not there yet. */
+/** In the order in which they were added, so the front page comes last. */
 function writeSite(folder: string, files: SiteFiles): void {
   writeFile(join(folder, 'style.css'), formulaStyles() + STYLES);
   for (const [path, content] of files) writeFile(join(folder, path), content);

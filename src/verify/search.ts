@@ -39,7 +39,7 @@ interface Candidate {
 /** Cases with more entries climb slowly and make large files, so they rank lower as starting points. */
 const COMFORTABLE_ENTRIES = 150;
 
-/** A new find of more entries is kept only if there is no smaller one. */
+/** A find of more entries makes a large file, and must be better by a hundredth. */
 const LARGEST_FIND = 1200;
 
 class Search {
@@ -70,7 +70,7 @@ class Search {
     const precisions = requests.length > 0 ? requests.map(({ format }) => formatOf(format).precision) : [8, 11, 24];
     const candidate = { input, ratio, violated, precisions, choices };
     const rank = (c: Candidate): number =>
-      c.violated ? Infinity : countEntries(c.input) > LARGEST_FIND ? c.ratio * 1e-9 : c.ratio;
+      c.violated ? Infinity : countEntries(c.input) > LARGEST_FIND ? c.ratio * 0.99 : c.ratio;
     if (ratio >= 0 && (!this.best || rank(candidate) > rank(this.best))) this.best = candidate;
     return candidate;
   }
@@ -116,7 +116,8 @@ export function searchClaim(claim: Claim, options: SearchOptions = {}): SearchRe
     for (const planned of planCases(claim, {})) if (!planned.draw) search.evaluate(planned.make().input);
   }
   for (let round = 0; !search.isOver; round++) {
-    if (round % 3 === 2 && search.best) search.climb(search.best, 1000);
+    const { best } = search;
+    if (round % 3 === 2 && best && countEntries(best.input) <= LARGEST_FIND) search.climb(best, 1000);
     else search.climb(search.explore(), 300);
   }
   const { best, evaluations } = search;
