@@ -13,6 +13,7 @@ import { allFinite } from '../matrix/vector.js';
 import { packageVersion } from '../package-root.js';
 import { headline, replayCommand, showRatio } from '../report/text.js';
 import type { Profile } from '../verify/cases.js';
+import type { Claim } from '../verify/claim.js';
 import { type ClaimResult, problemsOf, type Results } from '../verify/results.js';
 import { casePath } from '../verify/saved-case.js';
 import { runSuite, shardOf } from '../verify/suite.js';
@@ -68,13 +69,24 @@ async function userMatrix(argument: string): Promise<{ matrix: Matrix; about: Re
   return { matrix, about: { name: basename(argument), sha256 } };
 }
 
+/** A claim whose cases are never made from a matrix is left out of a run on one, unless it was asked for by its id. */
+function applicable(
+  claims: Claim[],
+  patterns: readonly string[],
+  { matrix }: RunOptions,
+): { selected: Claim[]; leftOut?: string[] } {
+  const selected = claims.filter(({ id, fromMatrix }) => !matrix || fromMatrix || patterns.includes(id));
+  if (selected.length === 0 || selected.length === claims.length) return { selected: claims };
+  return { selected, leftOut: claims.filter((claim) => !selected.includes(claim)).map(({ id }) => id) };
+}
+
 /** With `--out`, results.json is kept up to date, so even a killed run leaves what it had finished. */
 export async function runChecks(given: readonly string[], options: RunOptions): Promise<Results> {
   const { seed, profile, oracle, jobs, shard, mutants = false, out } = options;
   const start = performance.now();
   const patterns = options.headline ? [...HEADLINE_CLAIMS, ...given] : given;
   const catalogue = await loadCatalogue(patterns, options.claims);
-  const selected = selectClaims(catalogue, patterns);
+  const { selected, leftOut } = applicable(selectClaims(catalogue, patterns), patterns, options);
   const claims = shard ? shardOf(selected, shard) : selected;
   const { matrix, about } = options.matrix ? await userMatrix(options.matrix) : {};
   if (out) requireWritableFolder(out);
@@ -82,7 +94,7 @@ export async function runChecks(given: readonly string[], options: RunOptions): 
 
   const resultsOf = (finished: ClaimResult[]): Results => ({
     ...{ schemaVersion: 1, version: packageVersion(), seed, profile, oracle, withMutants: mutants, matrix: about },
-    ...{ selection: selected.map(({ id }) => id), shard, complete: finished.length === claims.length },
+    ...{ selection: selected.map(({ id }) => id), leftOut, shard, complete: finished.length === claims.length },
     claims: finished,
     timeMs: Math.round(performance.now() - start),
   });
@@ -132,6 +144,8 @@ export function printResults(results: Results): void {
   );
   const errata = claims.flatMap((result) => result.errata).filter(({ confirmed }) => confirmed);
   print('', `${headline(results)}. Errata confirmed: ${errata.length}.`);
+  if (results.leftOut)
+    print(`Left out, since their cases are not made from a single matrix: ${results.leftOut.join(', ')}.`);
   for (const result of claims) {
     const notes = matrix && result.verdict !== 'untested' && result.note ? [result.note] : [];
     print(...[...problemsOf(result), ...notes].map((line) => `${result.id}: ${line}`));

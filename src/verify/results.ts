@@ -70,6 +70,8 @@ export const resultsSchema = z.object({
   matrix: z.object({ name: z.string(), sha256: z.string() }).optional(),
   /** The ids of the whole run, over all its shards. */
   selection: z.array(z.string()),
+  /** Claims that matched, but take no matrix. */
+  leftOut: z.array(z.string()).optional(),
   shard: z.object({ index: count, count }).optional(),
   /** False if the run was interrupted; `claims` then holds those that had finished. */
   complete: z.boolean(),
