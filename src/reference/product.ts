@@ -2,7 +2,8 @@
  * The fast reference product, by Ozaki's scheme. Each operand is scaled below 1 and cut into slices of β bits, so
  * narrow that fp64 products of slices are exact. What is left is small, and its plain product has a known error.
  */
-import { exponentOf, ldexp, pow2, sumError } from '../arithmetic/bits.js';
+import { largestMagnitude } from '../arithmetic/arithmetic.js';
+import { binadeOf, exponentOf, ldexp, pow2, sumError } from '../arithmetic/bits.js';
 import { plainGemm } from '../arithmetic/kernels/plain.js';
 import { requireProductShapes } from '../arithmetic/operands.js';
 import { Matrix } from '../matrix/matrix.js';
@@ -17,14 +18,16 @@ const NO_EXPONENT = -5000;
 
 /** A matrix that is at least |A| |B|, and zero only where that is zero. */
 export function productBound(A: Matrix, B: Matrix): Matrix {
-  const floored = ({ rows, cols, data }: Matrix): Matrix => {
+  const [aScale, bScale] = [A, B].map(({ data }) => binadeOf(largestMagnitude(data)));
+  const floored = ({ rows, cols, data }: Matrix, scale: number): Matrix => {
     const result = new Matrix(rows, cols);
-    for (let k = 0; k < data.length; k++) result.data[k] = data[k] === 0 ? 0 : Math.max(Math.abs(data[k]), FLOOR);
+    for (let k = 0; k < data.length; k++)
+      result.data[k] = data[k] === 0 ? 0 : Math.max(Math.abs(data[k]) / scale, FLOOR);
     return result;
   };
-  const bound = floored(A).times(floored(B));
-  const inflation = 1 + magnitudeError(A.cols);
-  for (let k = 0; k < bound.data.length; k++) bound.data[k] *= inflation;
+  const bound = floored(A, aScale).times(floored(B, bScale));
+  const [{ data }, inflation, e] = [bound, 1 + magnitudeError(A.cols), exponentOf(aScale) + exponentOf(bScale)];
+  for (let k = 0; k < data.length; k++) if (data[k] !== 0) data[k] = ldexp(data[k] * inflation, e) + pow2(-1073);
   return bound;
 }
 

@@ -6,7 +6,13 @@ import { losesBits } from './mutants.js';
 
 /** The first case that the mutant violates. A mutant that only crashes or leaves the hypotheses is not caught. */
 export function catchingCase(claim: Claim, cases: readonly PlannedCase[], mutant: Mutant): PlannedCase | undefined {
-  return cases.find((planned) => judge(claim, planned.make(), { mutant }).outcome === 'violated');
+  return cases.find((planned) => {
+    try {
+      return judge(claim, planned.make(), { mutant }).outcome === 'violated';
+    } catch {
+      return false;
+    }
+  });
 }
 
 /** The cases tried for each loss of bits; the extremal ones come first. */
