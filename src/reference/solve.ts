@@ -1,7 +1,8 @@
 import { largestMagnitude } from '../arithmetic/arithmetic.js';
 import { pow2 } from '../arithmetic/bits.js';
 import { Matrix } from '../matrix/matrix.js';
-import { allFinite, vectorOf } from '../matrix/vector.js';
+import { columnMaxima } from '../matrix/maxima.js';
+import { allFinite } from '../matrix/vector.js';
 import type { Enclosure } from './enclosure.js';
 import { OutsideHypotheses, Undecided } from './signals.js';
 
@@ -30,11 +31,6 @@ function roughInverse(A: Matrix): Matrix {
   const transposed = X.transpose();
   for (let k = n - 1; k >= 0; k--) transposed.swapRows(k, swaps[k]);
   return transposed.transpose();
-}
-
-function columnMaxima(A: Matrix): Float64Array {
-  const columns = A.transpose();
-  return vectorOf(A.cols, (j) => largestMagnitude(columns.row(j)));
 }
 
 /**

@@ -45,7 +45,10 @@ function withoutMeasuring({ A, B, input }: ProductProblem): Finding | undefined 
 function explainer(problem: ProductProblem): Explain {
   return (entries) => {
     const rival = matchingRival(entries, problem);
-    const says = rival || entries.length < 4 ? undefined : formatOfLikeErrors(entries, problem);
+    const says =
+      rival || new Set(entries.map(({ residual }) => residual)).size < 4
+        ? undefined
+        : formatOfLikeErrors(entries, problem);
     return says ? { says, certain: false } : rival;
   };
 }

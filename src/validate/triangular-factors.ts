@@ -1,4 +1,5 @@
 /** LU and Cholesky factors. Their backward errors obey the bound of a product, with the input as its result. */
+import { inversePermutation } from '../algorithms/preconditioners/factorization.js';
 import { largestMagnitude } from '../arithmetic/arithmetic.js';
 import { formatOf, unitRoundoff } from '../arithmetic/format.js';
 import { InputError } from '../errors.js';
@@ -81,13 +82,13 @@ function judgeLu(A: Matrix, L: Matrix, U: Matrix, perm: number[], precision: str
   const judge = (rows: readonly number[]): Finding =>
     judgeFactors(A.pickRows(rows), L, U, precision, L.cols + Number(A.rows > L.cols), 'Theorem 9.3');
   const finding = judge(perm);
-  const inverse = range(A.rows).sort((i, j) => perm[i] - perm[j]);
+
   const growth = largestMagnitude(U.data) / (largestMagnitude(A.data) || 1);
   const unstable = growth * Math.max(1, largestMagnitude(L.data)) > 100 * A.rows && L.diagonal().every((l) => l === 1);
   const diagnosis =
     finding.verdict === 'fail' && (finding.error ?? 1) > 0.1
       ? sentences(
-          judge(inverse).verdict === 'pass'
+          judge(inversePermutation(perm)).verdict === 'pass'
             ? 'The inverse permutation fits: perm must give A[perm, :] = L U.'
             : 'L U is far from A[perm, :]. Check the permutation.',
           finding.diagnosis,

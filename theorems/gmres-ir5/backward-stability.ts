@@ -1,5 +1,6 @@
 /** Theorem 3.1: GMRES with products of any accuracy. */
 import { gmres, type Orthogonalization } from '../../src/algorithms/krylov/gmres.js';
+import { classicalGramSchmidt } from '../../src/algorithms/krylov/orthogonalization.js';
 import { preconditionedProduct } from '../../src/algorithms/refinement/solvers.js';
 import { unitRoundoff } from '../../src/arithmetic/format.js';
 import { Real, real, roundoffOf } from '../../src/reference/real.js';
@@ -31,12 +32,6 @@ function runGmres({ A, b, ug, up }: VariantCase, machine: Machine, orthogonalize
   };
   return { iterates: allIterates(gmres(apply, b, krylov, { orthogonalize })), products };
 }
-
-const classicalGramSchmidt: Orthogonalization = (basis, w, fp) => {
-  const h = basis.map((v) => fp.dot(v, w));
-  for (const [i, v] of basis.entries()) fp.axpy(w, -h[i], v);
-  return h;
-};
 
 const PAIRS = ['DSD', 'DSS', 'DDD', 'DDS', 'DHS', 'DSH'].map(variantOf);
 

@@ -1,7 +1,6 @@
 /** Algorithms 2.4 and 2.5. */
 import {
   applyScaling,
-  columnMaxima,
   type DiagonalScaling,
   equilibrate,
   equilibrateSymmetrically,
@@ -12,6 +11,7 @@ import {
 } from '../../src/algorithms/scaling/equilibration.js';
 import type { Arithmetic } from '../../src/arithmetic/arithmetic.js';
 import { Matrix } from '../../src/matrix/matrix.js';
+import { columnMaxima } from '../../src/matrix/maxima.js';
 import { range } from '../../src/matrix/vector.js';
 import type { Oracle } from '../../src/reference/oracle.js';
 import { gamma, Real, real, roundoffOf } from '../../src/reference/real.js';

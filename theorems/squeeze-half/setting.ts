@@ -1,8 +1,9 @@
 /** What the claims of this paper share. Its fp16 has the real range, with subnormals and overflow. */
 import type { ConversionOptions, Converted } from '../../src/algorithms/scaling/conversion.js';
-import { columnMaxima, type DiagonalScaling, rowMaxima } from '../../src/algorithms/scaling/equilibration.js';
+import type { DiagonalScaling } from '../../src/algorithms/scaling/equilibration.js';
 import type { Draw } from '../../src/generators/draw.js';
 import { Matrix } from '../../src/matrix/matrix.js';
+import { columnMaxima, rowMaxima } from '../../src/matrix/maxima.js';
 import type { Enclosure } from '../../src/reference/enclosure.js';
 import type { Oracle } from '../../src/reference/oracle.js';
 import { assume } from '../../src/verify/checks.js';

@@ -1,8 +1,9 @@
 /** Algorithms 2.4 and 2.5 of Higham, Pranesh and Zounon, "Squeezing a Matrix into Half Precision". */
-import { type Arithmetic, largestMagnitude } from '../../arithmetic/arithmetic.js';
+import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { Breakdown, InputError } from '../../errors.js';
 import type { Matrix } from '../../matrix/matrix.js';
-import { allFinite, vectorOf } from '../../matrix/vector.js';
+import { columnMaxima, rowMaxima } from '../../matrix/maxima.js';
+import { allFinite } from '../../matrix/vector.js';
 
 /** The diagonals of R and S in R A S. */
 export interface DiagonalScaling {
@@ -17,14 +18,6 @@ export function noScaling({ rows, cols }: Matrix): DiagonalScaling {
 /** R A S. Taking the larger factor first keeps a symmetric matrix symmetric, bit for bit, and avoids underflow. */
 export function applyScaling(A: Matrix, { r, s }: DiagonalScaling, fp: Arithmetic): Matrix {
   return A.map((a, i, j) => a && fp.mul(fp.mul(a, Math.max(r[i], s[j])), Math.min(r[i], s[j])));
-}
-
-export function rowMaxima(A: Matrix): Float64Array {
-  return vectorOf(A.rows, (i) => largestMagnitude(A.row(i)));
-}
-
-export function columnMaxima(A: Matrix): Float64Array {
-  return rowMaxima(A.transpose());
 }
 
 function requireScalable(A: Matrix): void {

@@ -16,6 +16,9 @@ interface Rival {
 const named = (format: string): string => (format === 'tf32' ? 'tf32 (or fp16, which has as many bits)' : format);
 const exactOf = ({ computed, residual }: SampledEntry): number => computed - residual;
 
+const distinctErrors = (sample: readonly SampledEntry[]): number =>
+  new Set(sample.map(({ residual }) => residual)).size;
+
 /** The root mean square of a quantity, relative to |A| |B|. */
 export function relativeRms<T extends { magnitude: number }>(
   sample: readonly T[],
@@ -45,7 +48,10 @@ function blockedSum(
 function accumulatorRivals({ A, input, accumulate }: ProductProblem): Rival[] {
   const [convert, declared] = [new Arithmetic(input), new Arithmetic(accumulate)];
   const truncating = new Arithmetic(accumulate, { mode: 'toward-zero' });
-  const blocks = [8, 16, 32, 64, 128, 256, 512, 1024].filter((size) => size < A.cols);
+  const splits = [2, 3, 4, 8, 16].map((count) => Math.ceil(A.cols / count));
+  const blocks = [...new Set([8, 16, 32, 64, 128, 256, 512, 1024, ...splits])].filter(
+    (size) => size > 1 && size < A.cols,
+  );
   // Where several formats fit, as on a short sum, the input's own is the likeliest.
   const formats = narrowerThan(accumulate).toSorted((a, b) => Number(b === input) - Number(a === input));
   return [
@@ -144,7 +150,7 @@ function indexingRivals({ A, B }: ProductProblem, sample: readonly SampledEntry[
   if (A.rows === k && B.cols === k)
     rivals.push({ says: `The result is B A. ${layout}`, predict: ({ i, j }) => plainDot(B.row(i), A.column(j)) });
   // One factor always fits a few entries.
-  if (sample.length >= 4) {
+  if (distinctErrors(sample) >= 4) {
     const excess = sample.map((entry) => entry.residual / exactOf(entry)).sort((x, y) => x - y)[sample.length >> 1];
     const factor =
       Math.abs(excess) < 1e-3
@@ -185,18 +191,20 @@ export function matchingRival(
     [outputRivals(problem), declared],
     [indexingRivals(problem, declared), declared],
   ] as const;
+  // Among so many rivals, one fits a few errors roughly by chance.
+  const tolerated = observed / (distinctErrors(sample) >= 4 ? 4 : 200);
   let best: { says: string; left: number } | undefined;
   for (const [rivals, entries] of groups) {
     for (const { says, predict } of rivals) {
       const left = unexplained(entries, predict);
       // An earlier rival keeps its place unless a later one is clearly better.
-      if (left < (best ? 0.7 * best.left : observed / 4)) best = { says, left };
+      if (left < (best ? 0.7 * best.left : tolerated)) best = { says, left };
     }
   }
   const mean = declared.reduce((sum, { residual, magnitude }) => sum + residual / magnitude, 0) / declared.length;
   const spread = relativeRms(declared, ({ residual, magnitude }) => residual - mean * magnitude);
-  const varied = new Set(sample.map(({ residual }) => residual)).size >= 8;
-  return best && { says: best.says, certain: varied && best.left < spread / 4 };
+
+  return best && { says: best.says, certain: distinctErrors(sample) >= 8 && best.left < spread / 4 };
 }
 
 /** A narrower format whose errors have the observed size, in an order of summation that we could not reproduce. */

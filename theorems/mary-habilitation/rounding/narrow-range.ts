@@ -1,11 +1,11 @@
 /** Section 4.1: products in formats whose range is so narrow that some underflow is inevitable. */
 import { safeCap, scaledProduct } from '../../../src/algorithms/dense/scaled-product.js';
-import { largestMagnitude } from '../../../src/arithmetic/arithmetic.js';
 import { formatOf, largestValue, smallestNormal } from '../../../src/arithmetic/format.js';
 import { drawEntries } from '../../../src/generators/families.js';
 import { withScaling } from '../../../src/generators/random-matrices.js';
 import { Matrix } from '../../../src/matrix/matrix.js';
-import { allFinite, vectorOf } from '../../../src/matrix/vector.js';
+import { rowMaxima } from '../../../src/matrix/maxima.js';
+import { allFinite } from '../../../src/matrix/vector.js';
 import type { Enclosure } from '../../../src/reference/enclosure.js';
 import type { Oracle } from '../../../src/reference/oracle.js';
 import { compounded, gamma, type Real, real, roundoffOf } from '../../../src/reference/real.js';
@@ -23,8 +23,6 @@ interface NarrowCase {
   readonly A: Matrix;
   readonly B: Matrix;
 }
-
-const rowMaxima = (A: Matrix): Float64Array => vectorOf(A.rows, (i) => largestMagnitude(A.row(i)));
 
 function run({ low, high, A, B }: NarrowCase, machine: Machine, theta?: number): Matrix {
   const maxima = [...rowMaxima(A), ...rowMaxima(B.transpose())];
