@@ -126,4 +126,6 @@ export const HYPOTHESES = [
   IN_RANGE,
 ];
 
+export const SCALED_THROUGHOUT = 'The paper adopts scaled thresholds for UFC at the end of section 4.1.1.';
+
 export const REPAIR = 'With recompression, c gains r², and the global ξ is √(p (p − 1)(p² + 3p − 1) / 6).';

@@ -22,6 +22,7 @@ import {
   largeDiagonal,
   operationDepth,
   REPAIR,
+  SCALED_THROUGHOUT,
   tailsEverywhere,
   withSettings,
   xi,
@@ -70,6 +71,8 @@ const shared = {
 
 const SCALED = 'The threshold is scaled: β_ik is divided by ‖Ũ_kk‖ in L, and by ‖L̃_ii‖ in U.';
 
+const notScaled = withSettings('the threshold is not scaled', { scaled: false }, run);
+
 export const corollary42 = defineClaim({
   ...shared,
   ...blrCases({ variant: 'UFC', recompress: false }),
@@ -83,7 +86,7 @@ export const corollary42 = defineClaim({
   ],
   extremal: () => [tailsEverywhere(12, { variant: 'UFC' }), largeDiagonal()],
   measure: (input, factors, ref) => backwardError(input, factors, ref),
-  mutants: [withSettings('the threshold is not scaled', { scaled: false }, run), nextLowerFormat()],
+  mutants: [notScaled, nextLowerFormat()],
 });
 
 /** Truncates relative to the norm of what it is given, at the sites that `strikes` picks. */
@@ -108,12 +111,13 @@ export const theorem43 = defineClaim({
   id: 'blr-stability/thm-4.3',
   title: 'BLR LU (update, factor, compress) stays backward stable with recompression',
   where: 'Theorem 4.3',
-  hypotheses: [SCALED, ...HYPOTHESES],
-  repair: `The threshold must be scaled. ${REPAIR}`,
+  hypotheses: [SCALED, SCALED_THROUGHOUT, ...HYPOTHESES],
+  repair: REPAIR,
   extremal: () => [
     tailsEverywhere(12, { variant: 'UFC' }),
     droppedDiagonalUpdate({ variant: 'UFC' }),
     largeMiddleMatrix(),
+    largeDiagonal(),
   ],
   measure: (input, factors, ref) => backwardError(input, factors, ref),
   mutants: [
@@ -126,19 +130,8 @@ export const theorem43 = defineClaim({
           againstOwnNorm(input, (isMiddle) => isMiddle),
         ),
     },
+    notScaled,
     nextLowerFormat(),
-  ],
-  errata: [
-    {
-      name: 'unscaled-threshold',
-      stated: String.raw`\|A - \widetilde L \widetilde U\| \le (\xi_p \varepsilon + \gamma_p) \|A\| + \gamma_c \|\widetilde L\| \|\widetilde U\| + O(u \varepsilon) \quad \text{for UFC with the thresholds of (2.3)}`,
-      explanation:
-        'The text and Corollary 4.2 assume scaled thresholds, but the statements of Theorems 4.3 and 4.6 do not say so. Unscaled, a block of L is compared with ε ‖A‖ although L does not grow with A, so multiplying A by 1024 multiplies the relative error too.',
-      repair: 'Add the word "scaled", as in Corollary 4.2.',
-      counterexample: () => largeDiagonal(),
-      run: (input, machine) => run({ ...input, scaled: false }, machine),
-      measure: (input, factors, ref) => backwardError(input, factors, ref),
-    },
   ],
 });
 

@@ -21,7 +21,9 @@ import {
   largeDiagonal,
   operationDepth,
   REPAIR,
+  SCALED_THROUGHOUT,
   tailsEverywhere,
+  withSettings,
   xi,
 } from './factorizations.js';
 import { ALLOWANCE, IN_RANGE, source } from './source.js';
@@ -132,8 +134,8 @@ export const theorem46 = defineClaim({
   source,
   where: 'Theorem 4.6',
   statement: String.raw`\|v - A \widehat x\| \le \bigl((\xi_p \varepsilon + \gamma_p) \|A\| + \gamma_{3c} \|\widetilde L\| \|\widetilde U\|\bigr) \|\widehat x\| + \gamma_p \bigl(\|v\| + \|\widetilde L\| \|\widetilde U\| \|\widehat x\|\bigr) + O(u \varepsilon)`,
-  hypotheses: ['UCF, or UFC with a scaled threshold.', ...HYPOTHESES],
-  repair: `The threshold of UFC must be scaled. ${REPAIR}`,
+  hypotheses: ['UCF, or UFC with a scaled threshold.', SCALED_THROUGHOUT, ...HYPOTHESES],
+  repair: REPAIR,
   ...systems,
   run: (input, machine) => solve(input, machine),
   extremal: () => [withOnes(tailsEverywhere(16)), withOnes(largeDiagonal())],
@@ -144,18 +146,7 @@ export const theorem46 = defineClaim({
       run: (input, machine) =>
         solve(input, machine, (U) => without(U, (_, i, k) => i === 0 && k === U.clusters.length - 1)),
     },
+    withSettings<OperandCase, Solved>('the threshold of UFC is not scaled', { scaled: false }, solve),
     nextLowerFormat(),
-  ],
-  errata: [
-    {
-      name: 'unscaled-threshold',
-      stated: String.raw`\|\Delta A\| \le (\xi_p \varepsilon + \gamma_p) \|A\| + \gamma_{3c} \|\widetilde L\| \|\widetilde U\| + O(u \varepsilon) \quad \text{for UFC with the thresholds of (2.3)}`,
-      explanation:
-        'As in Theorem 4.3, the statement does not say that the threshold of UFC is scaled, and the same matrix shows that it must be.',
-      repair: 'Add the word "scaled", as in Corollary 4.2.',
-      counterexample: () => withOnes(largeDiagonal()),
-      run: (input, machine) => solve({ ...input, scaled: false }, machine),
-      measure: residualOfSolve,
-    },
   ],
 });

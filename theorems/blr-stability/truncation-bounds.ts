@@ -130,7 +130,7 @@ export const equation412 = defineClaim({
       stated: String.raw`\|G\| \le (p - 1)^{1/2}\, \varepsilon \|D\| \|A\|`,
       explanation:
         'The sum before (4.11) pairs a block above the diagonal with L̃_kk, where (4.9) has L̃_ii. So D_1 counts for both the first block row and the first block column. A first diagonal block that is much larger than the second shows it.',
-      repair: 'Use (2 (p − 1))^(1/2). (4.11), (4.13) and (4.14) are not affected.',
+      repair: 'Use (2 (p − 1))^(1/2). The final bound of (4.11) still holds, as do (4.13) and (4.14).',
       counterexample: largeFirstBlock,
       measure: (input, output, ref) => unscaledBound(input, output, ref, (p) => p - 1),
     },

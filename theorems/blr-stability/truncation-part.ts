@@ -46,7 +46,7 @@ export function truncationPart({ variant }: BlrCase, { L, U, compressions }: Tra
   for (const { i, j, k, before, after, limit } of compressions) {
     if (!(after instanceof LowRank) || before.data.length === 0) continue;
     const lost = ref.of(before).minus(exactBlock(ref, after));
-    assume(lost.normF().atMost(limit * MARGIN), 'a compression is within rounding of its threshold');
+    assume(lost.normF().atMost(limit * MARGIN), 'a compression misses its threshold, or is within rounding of it');
     if (j !== undefined) {
       const [left, right] = [L.blocks[i][j], U.blocks[j][k]] as LowRank[];
       G[i][k] = G[i][k].minus(ref.of(left.X).times(lost).times(right.Y.transpose()));
