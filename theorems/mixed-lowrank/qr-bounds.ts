@@ -115,9 +115,9 @@ export const lemma23 = defineClaim({
   errata: [
     {
       name: 'parallel-columns',
-      stated: String.raw`\|T_k - \widehat T_k\|_F \le (2 + \sqrt{r_k u_k})\, u_k \|Y_k\|_F`,
+      stated: String.raw`\|T_k - \widehat T_k\|_F \le (2 + \sqrt{r_k}\, u_k)\, u_k \|Y_k\|_F`,
       explanation:
-        'The argument of Lemma 2.1 needs ‖E Yᵀ‖ ≤ u ‖Y‖, which holds when the columns of Y are orthogonal. The counterexample is a pivoted QR of rank 12 in bf16, with nearly parallel columns of Y and rounding errors of one sign in X. It also refutes the smaller constant 2 + √r_k u_k, which was probably meant.',
+        'The argument of Lemma 2.1 needs ‖E Yᵀ‖ ≤ u ‖Y‖, which holds when the columns of Y are orthogonal. The counterexample is a pivoted QR of rank 12 in bf16, with nearly parallel columns of Y and rounding errors of one sign in X. We take the constant to be that of Lemma 2.1. In our copy the root also covers u_k, so the counterexample is checked against that larger constant, and exceeds both.',
       repair: 'Use the constant 1 + √r_k (1 + u_k).',
       counterexample: () => parallelColumns(20),
       measure: (input, output, ref) => groupErrors(input, output, ref, (r, u) => r.times(u).sqrt().plus(2)),
