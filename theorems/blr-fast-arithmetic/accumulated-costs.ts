@@ -21,7 +21,9 @@ import {
   MODEL,
   type Powers,
   STRASSEN_IN_N,
+  STRASSEN_IN_R,
   totalFlops,
+  withoutStrassen,
 } from './counting.js';
 import { source } from './source.js';
 
@@ -33,7 +35,7 @@ const shared = {
   cases: 8,
   run: beforeAndAfter(countAccumulated),
   plot: AGAINST_N,
-  extremal: (): GrowthCase[] => [STRASSEN_IN_N],
+  extremal: (): GrowthCase[] => [STRASSEN_IN_N, STRASSEN_IN_R],
 } as const;
 
 function kernelGrowth(
@@ -55,6 +57,8 @@ function separating(name: string, ...steps: readonly (keyof Granularity)[]): Mut
   return { name, run: beforeAndAfter((problem) => countAccumulated(problem, granularity)) };
 }
 
+const classical = withoutStrassen(countAccumulated);
+
 export const equation43 = defineClaim({
   ...shared,
   id: 'blr-fast-arithmetic/eq-4.3',
@@ -72,7 +76,7 @@ export const equation43 = defineClaim({
       .slice(2)
       .map(({ flops }) => equal('classical solves cost the same block by block', flops.solve, counts[0].flops.solve)),
   ],
-  mutants: [separating('the blocks are solved one by one', 'solve')],
+  mutants: [separating('the blocks are solved one by one', 'solve'), classical],
 });
 
 export const equation45 = defineClaim({
@@ -87,7 +91,7 @@ export const equation45 = defineClaim({
       [2, w - 1, 1],
       [1, w, 0],
     ]),
-  mutants: [separating('p² separate products', 'multiply')],
+  mutants: [separating('p² separate products', 'multiply'), classical],
 });
 
 export const equation47 = defineClaim({
@@ -101,7 +105,7 @@ export const equation47 = defineClaim({
       [2, w - 1, 1],
       [w - 1, 2, w - 2],
     ]),
-  mutants: [separating('each update is expanded separately', 'expand')],
+  mutants: [separating('each update is expanded separately', 'expand'), classical],
 });
 
 class RebuiltBases extends AccumulatedLu<Shape> {
@@ -132,6 +136,7 @@ export const equation49 = defineClaim({
       name: 'the bases are rebuilt at every step',
       run: beforeAndAfter((problem) => countAccumulated(problem, TOGETHER, RebuiltBases)),
     },
+    classical,
   ],
 });
 
@@ -161,5 +166,5 @@ export const theorem41 = defineClaim({
       ...KERNELS.flatMap((kernel) => kernelGrowth(kernel, input, counts, law)),
     ];
   },
-  mutants: [separating('only the subtractions are accumulated', 'solve', 'multiply')],
+  mutants: [separating('only the subtractions are accumulated', 'solve', 'multiply'), classical],
 });

@@ -70,7 +70,7 @@ export const table51 = defineClaim({
   title: 'The backward error is of order ε for both algorithms, with classical or Strassen products',
   kind: 'order',
   calibration:
-    'Over 200 generated cases the largest error was 3.3 ε, with a median of 0.41 ε, and the four variants differed by a factor of at most 1.4. We allow 8 ε, and a factor 3 above the rounding level.',
+    'Over 200 generated cases the largest error was 3.3 ε, with a median of 0.41 ε, and the four variants differed by a factor of at most 1.4. We allow 8 ε, and a factor 3 between the variants, after adding 2⁻⁵⁰ to the smallest error.',
   source,
   where: 'Section 5.3 and Table 5.1',
   statement: String.raw`\frac{\|A \widehat x - y\|}{\|A\| \|\widehat x\| + \|y\|} = O(\varepsilon), \quad \text{nearly the same for all four variants}`,

@@ -9,6 +9,7 @@ import type { Draw } from '../../src/generators/draw.js';
 import { range } from '../../src/matrix/vector.js';
 import { real } from '../../src/reference/real.js';
 import { atMost, type Check } from '../../src/verify/checks.js';
+import type { Mutant } from '../../src/verify/claim.js';
 
 /** p x p blocks of order b. Those within `band` of the diagonal are dense, and the others have rank r. */
 export interface Problem {
@@ -81,6 +82,9 @@ export function drawGrowth(draw: Draw, ways: readonly Powers[]): GrowthCase {
 /** Strassen with b = p r, and n growing fourfold. Here n² and n^1.904 lie furthest apart for their tolerance. */
 export const STRASSEN_IN_N: GrowthCase = { p: 32, b: 32 * 256, r: 256, band: 0, cutoff: 8, doublings: [1, 1, 0] };
 
+/** Strassen with b and r growing eightfold. This measures ω itself, which some laws do not show as n grows. */
+export const STRASSEN_IN_R: GrowthCase = { p: 8, b: 8 * 256, r: 256, band: 1, cutoff: 8, doublings: [0, 3, 3] };
+
 export function enlarged({ p, b, r, doublings: [dp, db, dr], ...rest }: GrowthCase): Problem {
   return { ...rest, p: p * 2 ** dp, b: b * 2 ** db, r: r * 2 ** dr };
 }
@@ -90,8 +94,15 @@ export function beforeAndAfter<Result>(count: (problem: Problem) => Result): (in
   return (input) => [count(input), count(enlarged(input))];
 }
 
+export function withoutStrassen<Result>(count: (problem: Problem) => Result): Mutant<GrowthCase, Result[]> {
+  return {
+    name: 'every product is classical',
+    run: beforeAndAfter((problem) => count({ ...problem, cutoff: Infinity })),
+  };
+}
+
 export const GROWTH =
-  'The count is taken at one size, and again with some of p, b and r doubled. It may grow by the factor of the fastest term of the law, and 6% more. p counts as p − 1 − w for w dense blocks beside the diagonal, which removes the lower-order terms of the sums. Where r / b rises, the law is multiplied by 1 + r / b, for the terms that it drops as dominated.';
+  'The count is taken at one size, and again with some of p, b and r doubled up to three times. Only the growth is checked, not the constant. The count may grow by the factor of the fastest term of the law, and 6% more. p counts as p − 1 − w for w dense blocks beside the diagonal, which removes the lower-order terms of the sums. Where r / b rises, the law is multiplied by 1 + r / b, for the terms that it drops as dominated.';
 
 export const MODEL =
   'Every rank stays r, the dense blocks form a band, and all kernels are recursive, with the randomized compression. ω is 3, or log₂ 7 with Strassen.';

@@ -29,8 +29,10 @@ import {
   type Problem,
   patternOf,
   STRASSEN_IN_N,
+  STRASSEN_IN_R,
   storedEntriesOf,
   totalFlops,
+  withoutStrassen,
 } from './counting.js';
 import { source } from './source.js';
 
@@ -80,7 +82,7 @@ export const table21 = defineClaim<GrowthCase, BlockCosts[]>({
   hypotheses: [MODEL, GROWTH, 'Storage is that of the LU factors.'],
   generate: (draw) => drawGrowth(draw, ANY_WAY),
   run: beforeAndAfter(blockCosts),
-  extremal: () => [SMALL, { ...SMALL, doublings: [0, 0, 1] as const }],
+  extremal: () => [SMALL, { ...SMALL, doublings: [0, 0, 1] as const }, STRASSEN_IN_R],
   measure(input, costs) {
     const { p, b, r, band } = input;
     const laws = (w: number, ofDense: number): Powers[] => [
@@ -123,6 +125,7 @@ export const table21 = defineClaim<GrowthCase, BlockCosts[]>({
   },
   mutants: [
     { name: 'low-rank blocks are expanded first', run: beforeAndAfter((problem) => blockCosts(problem, expanded)) },
+    withoutStrassen(blockCosts),
   ],
 });
 
@@ -141,12 +144,12 @@ export const table31 = defineClaim<GrowthCase, Counted[]>({
   statement: String.raw`\begin{array}{c|cccc} & \text{FR-FR} & \text{LR-FR} & \text{FR-LR} & \text{LR-LR} \\ \hline \text{products} & O(p) & O(p^2) & O(p^2) & O(p^3) \\ \text{subtractions} & O(p) & O(p) & O(p^2) & O(p^3) \end{array} \qquad \operatorname{cost}(\text{Update}) = O(p b^\omega + p^2 b^2 r^{\omega-2} + p^3 b r^{\omega-1})`,
   hypotheses: [
     MODEL,
-    'With w dense blocks on each side of the diagonal, the constants are w², w/2, w/2 and 1/3 for the products, and w², 0, w + 1/2 and 1/3 for the subtractions.',
+    'With w dense blocks on each side of the diagonal, our constants are w², w/2, w/2 and 1/3 for the products, and w², 0, w + 1/2 and 1/3 for the subtractions.',
     GROWTH,
   ],
   generate: (draw) => ({ ...drawGrowth(draw, ANY_WAY), band: draw.pick([1, 0, 2]) }),
   run: beforeAndAfter(countStandard),
-  extremal: () => [{ ...SMALL, band: 1 }],
+  extremal: () => [{ ...SMALL, band: 1 }, STRASSEN_IN_R],
   measure(input, counts) {
     const [{ p, band: w }, [{ products, subtractions }]] = [input, counts];
     const mostProducts = [w * w * p, (w * p * p) / 2, (w * p * p) / 2, Math.ceil(p ** 3 / 3)];
@@ -174,6 +177,7 @@ export const table31 = defineClaim<GrowthCase, Counted[]>({
       name: 'a dense block times a low-rank one is stored dense',
       run: beforeAndAfter((problem) => countStandard(problem, DenseMixedProducts)),
     },
+    withoutStrassen(countStandard),
   ],
 });
 
@@ -190,7 +194,7 @@ export const theorem31 = defineClaim<GrowthCase, Counted[]>({
   ],
   generate: (draw) => drawGrowth(draw, BALANCED),
   run: beforeAndAfter(countStandard),
-  extremal: () => [SMALL],
+  extremal: () => [SMALL, STRASSEN_IN_R],
   measure: (input, counts) =>
     growsWithin('the cost', input, counts.map(totalFlops), (w) => [
       [1, w, 0],
@@ -203,5 +207,6 @@ export const theorem31 = defineClaim<GrowthCase, Counted[]>({
       run: (input) =>
         beforeAndAfter(({ p, b, ...rest }) => countStandard({ ...rest, p: (p * b) / input.b, b: input.b }))(input),
     },
+    withoutStrassen(countStandard),
   ],
 });
