@@ -34,16 +34,13 @@ export const exponentOf = ({ points }: Series): number =>
     points.map(([, count]) => count),
   );
 
-/** The classical count, and both algorithms with Strassen. */
-export function countsFor(
-  problems: readonly Problem[],
-  cutoff: number,
-): Record<'classical' | 'standard' | 'accumulated', Counted[]> {
-  return {
-    classical: problems.map((problem) => countStandard(problem)),
-    standard: problems.map((problem) => countStandard({ ...problem, cutoff })),
-    accumulated: problems.map((problem) => countAccumulated({ ...problem, cutoff })),
-  };
+/** The counts of each of the `VARIANTS`, in their order. */
+export function countsFor(problems: readonly Problem[], cutoff: number): Counted[][] {
+  return VARIANTS.map(({ Algorithm, fast }) =>
+    problems.map((problem) =>
+      (Algorithm === AccumulatedLu ? countAccumulated : countStandard)(fast ? { ...problem, cutoff } : problem),
+    ),
+  );
 }
 
 interface Computed {
@@ -83,16 +80,15 @@ export const growth: Reproduction = {
   source,
   where: 'Section 2.1, and Theorems 3.1 and 4.1',
   setup:
-    'Quasiseparable matrices of rank r = 2 with b = p r, which exist only as their blocks, and a cutoff of 4. Lines are counts from the dimensions. Dots are factorizations that are carried out in fp64 and checked by a solve: classical Algorithm 4.1 at every order, and the other three up to n = 2048, or at every order in the deep profile.',
+    'Quasiseparable matrices of rank r = 2 with b = p r, which exist only as their blocks, and a cutoff of 4. Lines are counts from the dimensions. Dots are factorizations that are carried out in fp64 and checked by a solve: classical Algorithm 4.1 at every order, and the other three up to n = 2048, or at every order in the deep profile. The paper has no such experiment: the exponents are those of its theory, and the last two comparisons are our own checks.',
   run({ deep, random }) {
     const problems = [16, 23, 32, 45, 64].map((p) => ({ p, b: 2 * p, r: 2, band: 0 }));
-    const counts = countsFor(problems, 4);
-    const classicalAccumulated = problems.map((problem) => countAccumulated(problem));
+    const expected = countsFor(problems, 4);
+    const [, , classicalAccumulated, fastAccumulated] = expected;
     const line = (name: string, values: readonly number[]): Series => ({
       name,
       points: problems.map(({ p, b }, k) => [p * b, values[k]]),
     });
-    const expected = [counts.classical, counts.standard, classicalAccumulated, counts.accumulated];
     const totals = VARIANTS.map(({ name }, v) => line(name, expected[v].map(totalFlops)));
     const runs = VARIANTS.flatMap(({ name, Algorithm, fast }, v) =>
       [0, 2, 4]
@@ -113,9 +109,9 @@ export const growth: Reproduction = {
     );
     const storage = line(
       'BLR factors',
-      counts.accumulated.map(({ A }) => storedEntriesOf(A)),
+      fastAccumulated.map(({ A }) => storedEntriesOf(A)),
     );
-    const products = [classicalAccumulated, counts.accumulated].map((results) =>
+    const products = [classicalAccumulated, fastAccumulated].map((results) =>
       exponentOf(
         line(
           '',
@@ -134,7 +130,7 @@ export const growth: Reproduction = {
         {
           ...withinDistance('exponent of its leading term, the products: Strassen', FAST_EXPONENT, products[1], 0.05),
           explanation:
-            'At these orders the lower-order terms add 0.03, as the classical exponent shows, and the additions of a shallow recursion add as much again. The larger sizes of fig-5.1 give 1.94.',
+            'These orders are too small for the asymptotic law: the classical exponent is 0.03 too high as well. The larger sizes of fig-5.1 give 1.94.',
         },
         shape(
           'computed factorizations whose counts equal those from the dimensions',

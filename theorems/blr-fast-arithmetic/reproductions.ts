@@ -45,17 +45,12 @@ const table51: Reproduction = {
 
 function seriesOf(
   problems: readonly Problem[],
-  counts: ReturnType<typeof countsFor>,
+  counts: readonly (readonly Counted[])[],
   count: (counted: Counted) => number,
 ): Series[] {
-  const named = {
-    'Algorithm 3.1, classical': counts.classical,
-    'Algorithm 3.1, Strassen': counts.standard,
-    'Algorithm 4.1, Strassen': counts.accumulated,
-  };
-  return Object.entries(named).map(([name, results]) => ({
+  return VARIANTS.map(({ name }, v) => ({
     name,
-    points: problems.map(({ p, b }, k) => [p * b, count(results[k])]),
+    points: problems.map(({ p, b }, k) => [p * b, count(counts[v][k])]),
   }));
 }
 
@@ -65,7 +60,7 @@ const figure51: Reproduction = {
   source,
   where: 'Figure 5.1',
   setup:
-    'The published figure reaches n = 50176, a matrix of 20 GB. In its place the algorithms run on dimensions alone, with r = 16, b = p r, a cutoff of 8, and p from 16 to 128 (256 in the deep profile). The published exponents lie about 0.2 below the theory, with which we compare. In the totals, Algorithm 4.1 also gains from its fewer recompressions; the products show the effect of Strassen alone.',
+    'The published figure reaches n = 50176, a matrix of 20 GB. In its place the algorithms run on dimensions alone, with r = 16, b = p r, a cutoff of 8, and p from 16 to 128 (256 in the deep profile). The published exponents lie about 0.2 below the theory, with which we compare. Each saving is against the same algorithm with classical products.',
   run({ deep }) {
     const problems = (deep ? [16, 32, 64, 128, 256] : [16, 32, 64, 128]).map((p) => ({ p, b: 16 * p, r: 16, band: 0 }));
     const counts = countsFor(problems, 8);
@@ -73,31 +68,43 @@ const figure51: Reproduction = {
       seriesOf(problems, counts, totalFlops),
       seriesOf(problems, counts, ({ flops }) => flops.product),
     ];
-    const [classical, standard, accumulated] = totals.map(({ points }) => points[points.length - 1][1]);
+    const exponents = totals.map(exponentOf);
+    const largest = totals.map(({ points }) => points[points.length - 1][1]);
+    const [classical, standard, , accumulated] = largest;
+    const percentSaved = (v: number): number => 100 * (1 - largest[v + 1] / largest[v]);
     const x = { label: 'n' };
     return {
       comparisons: [
         ...products.map((series, k) =>
           withinDistance(
-            `exponent of the products, ${series.name}`,
-            k < 2 ? 2 : FAST_EXPONENT,
+            `exponent of the products against the theory, ${series.name}`,
+            k < 3 ? 2 : FAST_EXPONENT,
             exponentOf(series),
             0.04,
           ),
         ),
-        withinDistance(
-          'exponent that Strassen saves in Algorithm 3.1',
-          0,
-          exponentOf(totals[0]) - exponentOf(totals[1]),
-          0.02,
-        ),
-        withinRange(
-          'exponent that Algorithm 4.1 saves',
-          'about 0.1',
-          exponentOf(totals[1]) - exponentOf(totals[2]),
-          0.05,
-          Infinity,
-        ),
+        withinDistance('exponent that Strassen saves in Algorithm 3.1', 0, exponents[0] - exponents[1], 0.02),
+        withinDistance('exponent that Strassen saves in Algorithm 4.1', 0.1, exponents[2] - exponents[3], 0.05),
+        {
+          ...withinDistance(
+            'exponent that Algorithm 4.1 saves with classical products',
+            0,
+            exponents[0] - exponents[2],
+            0.05,
+          ),
+          explanation:
+            'Both counts are O(n²). Algorithm 4.1 recompresses only O(p²) times, and at our sizes that lower-order term still pulls its exponent down.',
+        },
+        {
+          ...withinDistance('percent that Strassen saves at the largest n, Algorithm 3.1', 23, percentSaved(0), 5),
+          explanation:
+            'With r = 16 and a cutoff of 8, a product with a low-rank block takes one step of the recursion, which saves at most an eighth. The paper gives neither its ranks nor its cutoff.',
+        },
+        {
+          ...withinDistance('percent that Strassen saves at the largest n, Algorithm 4.1', 38, percentSaved(2), 5),
+          explanation:
+            'The saving depends on the order, the ranks and the cutoff, and ours are not those of the paper.',
+        },
         shape(
           'flops at the largest n',
           'classical > 3.1 Strassen > 4.1 Strassen',
