@@ -49,7 +49,8 @@ export const theorem151 = defineClaim({
     'φ is evaluated with a relative error of at most γ_c.',
     'κ_φ is positive, and nearly constant over the perturbation.',
   ],
-  repair: 'The bound holds to first order only, away from saturation.',
+  repair:
+    'The theorem assumes (15.5). We assume only (15.3), from which that follows to first order, away from saturation.',
   ...invertible,
   generate: (draw) => ({ ...invertible.generate(draw), tau: Infinity }),
   cases: 30,
@@ -88,21 +89,22 @@ export const theorem151 = defineClaim({
   errata: [
     {
       name: 'saturation',
-      stated: String.raw`|\Delta A_\ell| \le \gamma_{n_{\ell-1} + c / \kappa_\phi} \circ |A_\ell| \text{ whenever } \kappa_\phi > 0`,
+      stated: String.raw`\text{(15.3) and } \kappa_\phi(\widehat v) > 0 \implies \widehat y = \phi(\widehat v + \Delta v) \text{ with } \Delta v \text{ bounded as in (15.5)}`,
       explanation:
-        '(15.5) linearizes φ. In fp16, tanh 5 rounds to 1, which no finite weight gives, although κ_φ = 9.1 × 10⁻⁴ and the bound is finite.',
-      repair: 'Read the bound to first order, where κ_φ is nearly constant over the perturbation.',
+        'This step linearizes φ. In fp16, tanh 5 rounds to 1, which no finite argument gives, although κ_φ = 9.1 × 10⁻⁴ is positive. Theorem 15.1 assumes (15.5), so it stands, but does not cover such a neuron.',
+      repair: 'Read (15.5) to first order, where κ_φ is nearly constant over the perturbation.',
       counterexample: () => neuron('tanh', [5]),
       measure({ low, weights }, { layers }) {
         const v = real(weights[0].get(0, 0));
         const y = exactActivation('tanh', v);
         const kappa = real(1).minus(y.pow(2)).times(v).over(y);
-        const largestWeight = gamma(real(1).over(kappa).plus(1), roundoffOf(low)).plus(1).times(v);
+        // (15.5) has |φ(v̂)| where |v̂| is meant, which is the larger here.
+        const largestArgument = gamma(1, roundoffOf(low)).over(kappa).plus(1).times(v);
         return [
           atMost(
             'ŷ, against the largest output within the bound',
             layers[0].y[0],
-            exactActivation('tanh', largestWeight),
+            exactActivation('tanh', largestArgument),
           ),
         ];
       },

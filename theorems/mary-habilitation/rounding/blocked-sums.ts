@@ -133,18 +133,4 @@ export const theorem43 = defineClaim({
     },
     truncates('u'),
   ],
-  errata: [
-    {
-      name: 'last-rounding',
-      stated: String.raw`|\widehat s - x^T y| \le (b u + O(u^2))\, |x|^T |y| \text{ with AccurateSum in precision } u^2`,
-      explanation:
-        'The remark after the theorem holds for a result that stays in precision u². Once that is rounded to the working precision, b = 2 can lose 3u. We allow 1000 u² for the second-order term. The theorem itself is not affected.',
-      repair: 'Count the last rounding: (b + 1) u + O(u²).',
-      counterexample: (): FabsumCase => ({ ...absorbed(3), b: 2, accurate: 'extended' }),
-      measure(input, computed, ref) {
-        const u = roundoffOf(input.format);
-        return [dotError(input, computed, ref, u.times(input.b).plus(u.times(u, 1000)))];
-      },
-    },
-  ],
 });

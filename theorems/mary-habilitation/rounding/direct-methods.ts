@@ -56,7 +56,10 @@ export const theorem71 = defineClaim({
   source,
   where: 'Theorem 7.1',
   statement: String.raw`\widehat L \widehat U = A + \Delta A, \quad |\Delta A| \le \gamma_n |\widehat L| |\widehat U|`,
-  hypotheses: HYPOTHESES,
+  hypotheses: [
+    ...HYPOTHESES,
+    'Algorithms 7.1 and 7.2 must also agree bit for bit when both subtract their updates one by one.',
+  ],
   ...anyVariant,
   run: (input, machine) => runWithTwin(input, machine, input.variant === 'left-looking'),
   extremal: () => [arrowhead(48, 1), arrowhead(16, 1.875), arrowhead(16, 1, 'left-looking')],
@@ -80,18 +83,6 @@ export const theorem71 = defineClaim({
       },
     },
     truncates(),
-  ],
-  errata: [
-    {
-      name: 'left-and-right-looking',
-      stated: String.raw`\text{Algorithm 7.1, with } A_{kk} \leftarrow A_{kk} - \textstyle\sum_j L_{kj} U_{jk}, \text{ and Algorithm 7.2 give the same computed factors}`,
-      explanation:
-        'This remark of section 7.1 holds if the updates are subtracted one by one, as is surely meant. If the displayed sum is formed first, 1 + (u + u) differs from (1 + u) + u = 1. The theorem holds for both.',
-      repair: 'Subtract the updates one by one. The claim checks that the factors then agree bit for bit.',
-      counterexample: () => ({ ...arrowhead(3, 1, 'left-looking, summed'), width: 1 }),
-      run: (input, machine) => runWithTwin(input, machine, true),
-      measure: (_, factors, ref) => sameAsTwin(factors, ref),
-    },
   ],
 });
 

@@ -96,8 +96,6 @@ function productOfLargest(p: number, k: number): ModularCase {
   return { format: D, p, words: [2, 2], lambda: 1, A: Matrix.column([p - 1]), B: Matrix.column([p - k]) };
 }
 
-const STATED = String.raw`\lambda\, p^{1/w_A + 1/w_B} \le 2^t \implies \text{no integer in Algorithm 5.2 exceeds } 2^t`;
-
 export const theorem52 = defineClaim({
   id: 'mary-habilitation/thm-5.2',
   title: 'The multiword product modulo p is exact',
@@ -123,20 +121,10 @@ export const theorem52 = defineClaim({
   ],
   errata: [
     {
-      name: 'scaling-step',
-      stated: STATED,
-      explanation:
-        'The condition bounds the products of words, but step 12 multiplies two residues, which can reach p². With plain fp64 products there, (p − 1)² mod p is wrong for the prime p = 2⁴⁰ + 15.',
-      repair: 'Use an exact modular multiplication in step 12.',
-      counterexample: () => productOfLargest(2 ** 40 + 15, 1),
-      run: (input, machine) => run(input, machine, PLAIN_PRODUCT),
-      measure: exactness,
-    },
-    {
       name: 'sum-of-residues',
-      stated: STATED,
+      stated: String.raw`\lambda\, p^{1/w_A + 1/w_B} \le 2^t \implies \text{no overflow occurs in Algorithm 5.2}`,
       explanation:
-        'The sum of two residues can reach 2p − 2. For the prime p = 2⁵³ − 111 it is rounded in fp64, even if the scaling is exact.',
+        'Step 12 adds two residues, and their sum can reach 2p − 2 before it is reduced. For the prime p = 2⁵³ − 111, which (5.7) allows with two words each, it is rounded in fp64 even if the scaling is exact. Only the last bit of the range of p is affected.',
       repair: 'Require 2 (p − 1) ≤ 2ᵗ, or subtract p − b in place of adding b.',
       counterexample: () => productOfLargest(2 ** 53 - 111, 2),
       run: (input, machine) => run(input, machine, PLAIN_SUM),

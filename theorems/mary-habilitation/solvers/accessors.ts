@@ -50,7 +50,8 @@ export const table121 = defineClaim({
   where: 'Table 12.1 and section 12.1',
   statement: String.raw`|\operatorname{unpack}(\operatorname{pack}(x)) - x| \le 2^{-t} |x|, \quad t = 45, 37, 29, 16, 8 \text{ in } 7, 6, 5, 3, 2 \text{ bytes}`,
   hypotheses: ['Each number is rounded once, to nearest.', IN_RANGE],
-  repair: 'The number is rounded to nearest before its last bytes are dropped.',
+  repair:
+    'We take truncation to describe the layout: a number is rounded to nearest before its last bytes are dropped.',
   generate(draw): StorageCase {
     const random = draw.random();
     return {
@@ -83,18 +84,6 @@ export const table121 = defineClaim({
       name: 'rp24 and rp16 are reached through fp32, which rounds twice',
       run: ({ name, x }, machine) =>
         store(TABLE[name][1] < 4 ? vectorStoredIn(S, x) : x, machine.arithmetic('storage', REDUCED_FORMATS[name])),
-    },
-  ],
-  errata: [
-    {
-      name: 'truncation',
-      stated: String.raw`\text{rp16, obtained by truncating fp32, has unit roundoff } 2^{-8}`,
-      explanation:
-        'If truncating is taken to describe the conversion, and not just the layout, the unit roundoffs double. Dropping two bytes of 1 + 2⁻⁷ − 2⁻²³ errs by 1.98 times 2⁻⁸.',
-      repair: 'Round to nearest first.',
-      counterexample: () => ({ name: 'rp16' as const, x: Float64Array.of(1 + 2 ** -7 - 2 ** -23) }),
-      run: ({ name, x }, machine) => store(x, machine.arithmetic('storage', REDUCED_FORMATS[name], 'toward-zero')),
-      measure: (input, output, ref) => [storageError(input, output, ref)],
     },
   ],
 });

@@ -120,7 +120,7 @@ export const theorem62 = defineClaim({
       name: 'theorem-6.1-first-precision',
       stated: String.raw`u_1 \le \varepsilon, \; \|\Sigma_i\| \le \varepsilon \|A\| / u_i \implies \|A - \widehat U \widehat \Sigma \widehat V^T\| \le (2p - 1)\, \varepsilon \|A\|`,
       explanation:
-        'Theorem 6.1, the counterpart for the SVD, counts no error for storage in u₁, yet allows u₁ = ε. With p = 1, ε = 2⁻⁸ and the 7 x 7 matrix of entries 1/7 in bf16, the error is 1.28 ε.',
+        'Theorem 6.1, the counterpart for the SVD, counts no error for storage in u₁, yet allows u₁ = ε. With p = 1, ε = 2⁻⁸ and the 7 x 7 matrix of entries 1/7 in bf16, the error is 1.28 ε in the Frobenius norm. The prose before it does ask for a unit roundoff safely below ε.',
       repair: 'Require u₁ ≪ ε, as mixed-lowrank/thm-2.2 does, or add about 3u₁ ‖A‖.',
       counterexample: () => ({ A: Matrix.build(7, 7, () => 1 / 7), epsilon: 2 ** -8, formats: [B], randomized: false }),
       run: ({ A, epsilon, formats }, machine) => ({

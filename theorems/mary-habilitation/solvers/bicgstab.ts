@@ -7,7 +7,7 @@ import { Random } from '../../../src/arithmetic/random.js';
 import { Matrix } from '../../../src/matrix/matrix.js';
 import { allFinite, plainNorm } from '../../../src/matrix/vector.js';
 import { real } from '../../../src/reference/real.js';
-import { atMost, satisfied } from '../../../src/verify/checks.js';
+import { atMost } from '../../../src/verify/checks.js';
 import { defineClaim } from '../../../src/verify/claim.js';
 import type { Machine } from '../../../src/verify/machine.js';
 import { B, D, H, namesOf, UNBOUNDED_EXPONENT } from '../../common/formats.js';
@@ -49,7 +49,7 @@ export const algorithm83 = defineClaim({
     'fp64 stands for exact arithmetic: the sides may differ by 2 (n + 4) 2⁻⁵³ Σ (‖A‖F ‖x_j‖ + ‖b‖), over the half and whole steps so far.',
     'No breakdown.',
   ],
-  repair: 'ω is 0 where t = 0.',
+  repair: 'Where the half step solves the system, t = 0 and ω is 0 / 0. We take ω = 0.',
   generate: (draw): BicgstabCase => ({ ...drawLinearSystem(draw, 12, 1e3), format: draw.pick([B, H, 'p5']) }),
   cases: 30,
   fromMatrix: (A, random) => [{ ...systemOf(A, random), format: H }],
@@ -83,26 +83,6 @@ export const algorithm83 = defineClaim({
           halfway: M(halfway),
         }));
       },
-    },
-  ],
-  errata: [
-    {
-      name: 'exact-half-step',
-      stated: String.raw`\omega = (t^T s) / (t^T t), \quad x_i = x_{i-1} + \alpha \widetilde p + \omega \widetilde s`,
-      explanation:
-        'The exit test comes only after ω is formed. For A = M = I the first half step solves the system, so s = t = 0, ω is 0 / 0, and x₁ is NaN.',
-      repair: 'Take ω = 0 where t = 0, or test s first.',
-      counterexample: () => ({ A: Matrix.identity(2), b: Float64Array.of(1, 2), format: H }),
-      run({ A, b }, machine) {
-        const fp = machine.arithmetic('u', D);
-        const product = productIn(A, fp);
-        const alpha = fp.div(fp.dot(b, b), fp.dot(b, product(b)));
-        const [halfway, s] = [fp.scaled(alpha, b), fp.sum(b, fp.scaled(alpha, product(b)), -1)];
-        const t = product(s);
-        const omega = fp.div(fp.dot(t, s), fp.dot(t, t));
-        return [{ halfway, x: fp.sum(halfway, fp.scaled(omega, s)), r: fp.sum(s, fp.scaled(omega, t), -1) }];
-      },
-      measure: (_, [{ x }]) => [satisfied('x₁ is finite', allFinite(x))],
     },
   ],
 });

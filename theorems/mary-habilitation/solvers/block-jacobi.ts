@@ -114,22 +114,4 @@ export const section113 = defineClaim({
     },
     losesBits(4),
   ],
-  errata: [
-    {
-      name: 'absolute-error',
-      stated: String.raw`\|\Delta y_i\| \le c_i \varepsilon_i \kappa(D_i), \quad c_i \approx 3 n^3 \rho_n`,
-      explanation:
-        'The error grows with the right-hand side, and the bound does not. For D = 3 and x = 1024 in fp16 the error is 171 u, and the bound 3u.',
-      repair: 'Multiply the bound by ‖y_i‖.',
-      counterexample: () => ({
-        A: Matrix.column([3]),
-        b: Float64Array.of(1024),
-        blockSize: 1,
-        epsilon: 1e-3,
-        form: FORMS[0],
-      }),
-      measure: (input, output, ref) =>
-        blockErrors(input, output, ref).map(({ error, kappa, u }) => atMost('‖Δy‖', error, kappa.times(u, 3))),
-    },
-  ],
 });

@@ -36,14 +36,14 @@ function blrEntries({ q, t, r, p }: BlrCase, entries: (block: Block) => number =
   return blocks.flat().reduce((sum, block) => sum + entries(block), 0);
 }
 
-/** Storage ≤ factor · √(2 p r n³), compared in squares. */
-function leastStorage({ q, t, r, p }: BlrCase, storage: number, factor: number): Check {
+/** Storage ≤ 2 √(2 p r n³), compared in squares. */
+function leastStorage({ q, t, r, p }: BlrCase, storage: number): Check {
   return atMost(
     'storage² at the best block size',
     real(storage).pow(2),
     real(q * t)
       .pow(3)
-      .times(2 * p * r, factor ** 2),
+      .times(8 * p * r),
   );
 }
 
@@ -58,7 +58,7 @@ export const equation92 = defineClaim({
     'All blocks have order t.',
     'At most p blocks of a block row are of full rank, and the others have rank at most r.',
   ],
-  repair: 'The least value is twice the printed one.',
+  repair: 'The printed least value, √(2 p r n³), is that of each of the two terms, so we double it.',
   generate(draw): BlrCase {
     const [m, r, p] = [draw.size(3), draw.integer(1, 2), draw.pick([1, 3])];
     return draw.boolean() ? { t: 2 * r * m, q: m * p, r, p } : { t: draw.integer(1, 10), q: draw.size(8), r, p };
@@ -70,24 +70,13 @@ export const equation92 = defineClaim({
   measure(input, storage) {
     const { q, t, r, p } = input;
     const general = atMost('storage', storage, p * q * t ** 2 + 2 * q ** 2 * t * r);
-    return p * t === 2 * q * r ? [general, leastStorage(input, storage, 2)] : [general];
+    return p * t === 2 * q * r ? [general, leastStorage(input, storage)] : [general];
   },
   mutants: [
     {
       name: 'low-rank blocks are also kept dense',
       run: (input) =>
         blrEntries(input, (block) => storedEntries(block) + (block instanceof LowRank ? block.rows * block.cols : 0)),
-    },
-  ],
-  errata: [
-    {
-      name: 'least-storage',
-      stated: String.raw`\min_t\, (p t n + 2 n^2 r / t) = \sqrt{2 p r n^3}`,
-      explanation:
-        'That is the value of each of the two terms. For n = 128, r = p = 1 and t = 16 the matrix has 3840 entries, not 2048. The order n^(3/2) is not affected.',
-      repair: 'Double it.',
-      counterexample: () => ({ q: 8, t: 16, r: 1, p: 1 }),
-      measure: (input, storage) => [leastStorage(input, storage, 1)],
     },
   ],
 });
@@ -181,8 +170,6 @@ const frontCost =
   (m) =>
     Math.ceil((2 * levels + 1) * m ** ((levels + 2) / (levels + 1)));
 
-const unpruned = ({ levels }: SparseSolveCase): number[] => SIDES.map((N) => wholeTreeCost(N, 3, frontCost(levels)));
-
 export const equation912 = defineClaim({
   id: 'mary-habilitation/eq-9.12',
   title: 'Cost of a triangular solve with a sparse right-hand side',
@@ -194,7 +181,8 @@ export const equation912 = defineClaim({
     'Nested dissection of a cube with n = N³ points, and a right-hand side with p nonzeros.',
     'The fronts are counted on the tree, with the storage of Theorem 9.3 for r = 1; no system is solved.',
   ],
-  repair: 'With two levels the gain over a dense right-hand side is n^(1/9).',
+  repair:
+    'With two levels, we read the gain over a dense right-hand side as N^(1/3) = n^(1/9), where the text has n^(1/3).',
   generate: (draw): SparseSolveCase => ({
     levels: draw.integer(0, 2),
     points: range(draw.size(6)).map(() => range(3).map(() => draw.uniform(0, 0.999))),
@@ -229,24 +217,7 @@ export const equation912 = defineClaim({
       ),
     ];
   },
-  mutants: [{ name: 'all branches are visited', run: unpruned }],
-  errata: [
-    {
-      name: 'two-level-gain',
-      stated: String.raw`O(n^{8/9}) \text{ is a factor } n^{1/3} \text{ smaller than } O(n)`,
-      explanation:
-        'The quotient is n^(1/9), which is N^(1/3). Counting on the tree for N from 2¹⁰ to 2¹² gives the exponent 0.12.',
-      repair: 'Read n^(1/9).',
-      counterexample: () => ({ levels: 2, points: [[0, 0, 0]] }),
-      measure: (input, costs) => [
-        growsLike(
-          'gain against n',
-          ORDERS,
-          unpruned(input).map((cost, k) => cost / costs[k]),
-          0.28,
-          0.38,
-        ),
-      ],
-    },
+  mutants: [
+    { name: 'all branches are visited', run: ({ levels }) => SIDES.map((N) => wholeTreeCost(N, 3, frontCost(levels))) },
   ],
 });

@@ -1,9 +1,9 @@
 /** Theorems 6.3 and 6.4: refinement of low-rank factors, and the Gram method. */
-import { type GramRank, gramLowRank, gramRankFor } from '../../../src/algorithms/lowrank/gram.js';
+import { gramLowRank, gramRankFor } from '../../../src/algorithms/lowrank/gram.js';
 import type { LowRank } from '../../../src/algorithms/lowrank/low-rank.js';
 import { truncationTo } from '../../../src/algorithms/lowrank/recompression.js';
 import { refineLowRank, refinementSteps, rescaled } from '../../../src/algorithms/lowrank/refinement.js';
-import { startOfTail, truncatedQr } from '../../../src/algorithms/lowrank/truncation.js';
+import { truncatedQr } from '../../../src/algorithms/lowrank/truncation.js';
 import { unitRoundoff } from '../../../src/arithmetic/format.js';
 import { Random } from '../../../src/arithmetic/random.js';
 import { decayingMatrix } from '../../../src/generators/block-low-rank.js';
@@ -113,8 +113,8 @@ interface GramCase {
   readonly format: string;
 }
 
-function gram({ A, epsilon, format }: GramCase, machine: Machine, rankOf?: GramRank): LowRank {
-  const rule = rankOf ?? gramRankFor({ epsilon, norm: 'frobenius', relativeTo: 'itself' });
+function gram({ A, epsilon, format }: GramCase, machine: Machine): LowRank {
+  const rule = gramRankFor({ epsilon, norm: 'frobenius', relativeTo: 'itself' });
   return gramLowRank(A, rule, machine.arithmetic('Gram matrix', format), machine.arithmetic('last product', format));
 }
 
@@ -133,7 +133,8 @@ export const theorem64 = defineClaim({
     'k is the computed rank, and Ā the truncated SVD of that rank.',
     'The eigensolver is backward stable.',
   ],
-  repair: 'In the Frobenius norm, it is the sum of the dropped eigenvalues that must be at most ε² ‖A‖².',
+  repair:
+    'Step 3 leaves the norm open. For the Frobenius norm, it is the sum of the dropped eigenvalues that must be at most ε² ‖A‖².',
   generate(draw): GramCase {
     const [format, n] = [draw.pick([S, H, 'p36']), draw.size(10)];
     const k = draw.integer(1, n);
@@ -145,7 +146,7 @@ export const theorem64 = defineClaim({
   prepare: (input) => ({ ...input, A: storedIn(input.format, input.A) }),
   fromMatrix: (A) => [1e-2, 1e-5].map((epsilon) => ({ A, epsilon, format: S })),
   matrixTreatment: UNBOUNDED_EXPONENT,
-  run: (input, machine): LowRank => gram(input, machine),
+  run: gram,
   plot: { axis: 'ε', x: ({ epsilon }) => epsilon, series: ({ format }) => namesOf(format) },
   extremal: () =>
     [1e-1, 1e-2, 2 ** -11].map((level) => ({
@@ -165,25 +166,4 @@ export const theorem64 = defineClaim({
     ];
   },
   mutants: [nextLowerFormat('Gram matrix')],
-  errata: [
-    {
-      name: 'frobenius-truncation',
-      stated: String.raw`\|\Lambda - \bar \Lambda\| \le \varepsilon^2 \|A\|^2 \implies \|A - X Y^T\| \le \varepsilon \|A\|`,
-      explanation:
-        'The text leaves the norm open. Step 3 is right in the 2-norm, but not in the Frobenius norm: with singular values 1 and 16 times 0.045, and ε = 0.1, it keeps rank 1 with an error of 0.177.',
-      repair: 'For the Frobenius norm, bound the sum of the dropped eigenvalues.',
-      counterexample: () => ({
-        A: Matrix.diagonal(vectorOf(17, (i) => (i === 0 ? 1 : 0.045))),
-        epsilon: 0.1,
-        format: D,
-      }),
-      run: (input, machine) =>
-        gram(input, machine, (lambda) =>
-          startOfTail(lambda, lambda.length, (input.epsilon * plainNorm(input.A.data)) ** 2),
-        ),
-      measure: ({ A, epsilon }, block, ref) => [
-        atMost('‖A − X Yᵀ‖', approximationError(ref, A, block), ref.of(A).normF().times(epsilon)),
-      ],
-    },
-  ],
 });

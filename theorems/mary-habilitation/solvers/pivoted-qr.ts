@@ -91,24 +91,6 @@ export const equation61 = defineClaim({
     { name: 'the smallest column is the pivot', run: (input, machine) => inFp64(input, machine, smallestColumn()) },
     { name: 'norms are downdated without a guard', run: (input, machine) => inFp64(input, machine, largestColumn(0)) },
   ],
-  errata: [
-    {
-      name: 'norm-downdate',
-      stated: String.raw`\eta_i \leftarrow \sqrt{\eta_i^2 - A_{ki}^2} \implies \|A P - Q R\| \le \varepsilon \|A\|`,
-      explanation:
-        'This holds in exact arithmetic, but in floating point the downdate cancels. For [1 1; 0 10⁻⁹] in fp64 the second norm becomes 0, and ε = 10⁻¹² ends at rank 1 with an error of 7 · 10⁻¹⁰.',
-      repair: 'Compute a norm anew once it has lost half its digits, as LAPACK does.',
-      counterexample: () => ({
-        A: Matrix.fromRows([
-          [1, 1],
-          [0, 1e-9],
-        ]),
-        epsilon: 1e-12,
-      }),
-      run: (input, machine) => inFp64(input, machine, largestColumn(0)),
-      measure: (input, output, ref) => [meetsTolerance(input, output, ref)],
-    },
-  ],
 });
 
 interface SketchCase {

@@ -176,7 +176,7 @@ export const algorithm64 = defineClaim({
       name: 'tolerance-spent-twice',
       stated: String.raw`\|A - X Y^T\| \le \varepsilon \|A\|`,
       explanation:
-        'The loop may leave an error of ε ‖A‖, and the last truncation adds as much again, orthogonally. With one singular value 1, 31 of 0.003 and ε = 0.01, the error is about 1.4 ε.',
+        'The loop may leave an error of ε ‖A‖, and the last truncation adds as much again, orthogonally. With one singular value 1, 31 of 0.003 and ε = 0.01, the error is about 1.4 ε in the Frobenius norm. Only the constant is affected.',
       repair: 'Use ε / √2 in both places.',
       counterexample: () => flatTail(D),
       run: spendingTwice,
