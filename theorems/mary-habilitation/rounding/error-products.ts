@@ -90,7 +90,7 @@ export const theorem31 = defineClaim({
   statement: String.raw`\Pr\Bigl[\,\Bigl|\prod_{i=1}^n (1 + \delta_i)^{\rho_i} - 1\Bigr| > \exp\Bigl(\frac{\lambda \sqrt n u + n u^2}{1 - u}\Bigr) - 1\Bigr] \le 2 e^{-\lambda^2/2}`,
   hypotheses: [
     'Each δᵢ has mean zero given the earlier ones, as under stochastic rounding.',
-    'Stochastic rounding lets |δᵢ| reach 2u, but its two outcomes are at most 2u apart. That is all that Hoeffding’s lemma needs, so u is not doubled.',
+    'Stochastic rounding lets |δᵢ| reach 2u, yet u is not doubled. Given the past, the two values of log(1 + δᵢ) are at most 2u apart and their mean is within u² / 2 of zero, so the Azuma–Hoeffding inequality gives this bound and this probability.',
     IN_RANGE,
   ],
   generate: (draw) => drawQuotient(draw, 200),

@@ -60,6 +60,7 @@ export const theorem33 = defineClaim({
     'The terms are independent, with mean μₓ, mean magnitude μ_|x| and |xⱼ| ≤ Cₓ, and are summed recursively.',
     'μ_|x| √n ≥ 2 λ Cₓ.',
     'Rounding errors have mean zero given the data and the earlier errors.',
+    'Stochastic rounding lets a relative error reach 2u, yet u is not doubled. Its two outcomes are at most 2u apart, and the Azuma–Hoeffding inequality needs only that width.',
   ],
   generate: (draw): RandomSum => ({
     format: draw.pick([H, S]),

@@ -47,7 +47,7 @@ export const theorem34 = defineClaim({
   id: 'mary-habilitation/thm-3.4',
   title: 'Perturbed copies of the input give a confidence interval for an inner product',
   kind: 'probabilistic',
-  test: `Each estimate is repeated ${TRIALS} times. The source leaves c open, and we take c = 1. The count of intervals that miss xᵀy has a false-alarm probability of ${FALSE_ALARM}.`,
+  test: `Each estimate is repeated ${TRIALS} times. The source leaves c open, and we take c = 1. If the theorem holds with that c, the count of intervals that miss xᵀy has a false-alarm probability of ${FALSE_ALARM}.`,
   source,
   where: 'Theorem 3.4',
   statement: String.raw`\Pr\bigl[\,|x^T y - \bar s| \le 2 \tau_\beta \varepsilon\,\bigr] \ge \beta \Bigl(1 - c \Bigl(\frac{n u}{\delta}\Bigr)^{(d-1)/2}\Bigr)`,
