@@ -108,11 +108,7 @@ export const theorem43 = defineClaim({
     rowsOf(A, random).flatMap((row) => ACCURATE_SUMS.map((accurate) => ({ ...row, b: 16, accurate }))),
   matrixTreatment: ROWS_TREATMENT,
   run: runFabsum,
-  plot: {
-    axis: 'length n',
-    x: ({ x }) => x.length,
-    series: ({ format, accurate }) => `${namesOf(format)}, ${accurate}`,
-  },
+  plot: { axis: 'length n', x: ({ x }) => x.length, series: ({ format }) => namesOf(format) },
   extremal() {
     const ones = vectorOf(4096, () => 1);
     return ACCURATE_SUMS.flatMap((accurate) => [

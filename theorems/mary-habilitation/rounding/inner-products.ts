@@ -87,11 +87,7 @@ export const innerProducts: Experiment<DotCase, number> = {
     ]),
   matrixTreatment: ROWS_TREATMENT,
   run: (input, machine) => treeDot(input.x, input.y, treeOf(input), machine.arithmetic('u', input.format)),
-  plot: {
-    axis: 'length n',
-    x: ({ x }) => x.length,
-    series: ({ format, order }) => `${namesOf(format)}, ${order.tree}`,
-  },
+  plot: { axis: 'length n', x: ({ x }) => x.length, series: ({ format }) => namesOf(format) },
 };
 
 /**

@@ -136,7 +136,7 @@ export const theorem51 = defineClaim({
   plot: {
     axis: 'inner dimension n',
     x: ({ A }) => A.cols,
-    series: ({ low, w, high }) => `${w} × ${namesOf(low, high)}`,
+    series: ({ w, high }) => `w = ${w}, sums in ${namesOf(high)}`,
   },
   extremal() {
     const afterOne = (size: number): number[] => range(512).map((k) => (k === 0 ? 1 : size * 2 ** -24));

@@ -13,7 +13,6 @@ import { assume, atMost, type Check, entrywise, satisfied } from '../../../src/v
 import { defineClaim } from '../../../src/verify/claim.js';
 import type { Machine } from '../../../src/verify/machine.js';
 import { truncates } from '../../../src/verify/mutants.js';
-import { namesOf } from '../../common/formats.js';
 import { absProduct } from '../../common/measures.js';
 import { source } from '../source.js';
 
@@ -116,7 +115,7 @@ export const theorem42 = defineClaim({
   matrixTreatment: 'A times its first 8 rows, transposed. The formats have their true ranges.',
   tolerates: ['underflow', 'overflow'],
   run: (input, machine) => run(input, machine),
-  plot: { axis: 'inner dimension n', x: ({ A }) => A.cols, series: ({ low, high }) => namesOf(low, high) },
+  plot: { axis: 'inner dimension n', x: ({ A }) => A.cols, series: ({ low }) => low.split(':')[0] },
   extremal: () => [
     dot('fp16', 'fp32', [1 + 2 ** -11]),
     dot('e4m3', 'fp32', [2 ** -12 * 1.12]),
