@@ -95,7 +95,7 @@ const figure33: Reproduction = {
         withinRange('[−1, 1]: largest error / u', 'a constant', Math.max(...centred) / U16, 0, 4),
         withinRange(
           '[0, 1]: exponent of the growth with n',
-          'at least 1/2',
+          'grows with n',
           growthExponent(LENGTHS, positive),
           0.5,
           Infinity,

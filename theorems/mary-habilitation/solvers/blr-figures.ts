@@ -106,13 +106,13 @@ export const figure94: Reproduction = {
     const points = caps.map((cap, k) => [cap, entries[k] / entries[0]] as const);
     return {
       comparisons: [
-        withinRange('least storage over that of BLR', 'lower', least / entries[0], 0, 0.99),
+        withinRange('least storage over that of BLR', 'significantly lower', least / entries[0], 0, 0.9),
         withinRange(
           'least storage over that with every block shared',
-          'lower',
+          'significantly lower',
           least / entries[caps.length - 1],
           0,
-          0.99,
+          0.9,
         ),
       ],
       charts: [

@@ -165,7 +165,7 @@ export const equation823 = styleClaim('left', 'The most that 455 cases needed is
   where: 'Equation (8.23)',
   statement: String.raw`${LEAST} \bigl(u_g \kappa(M^{-1} A) + u_m \rho + u_a \kappa(A)\bigr), \quad \rho = \kappa(M^{-1} A) \kappa(M)`,
   repair:
-    'The first u_a is read as u_g, as in the text that follows. For ρ, which is not defined, its stated upper bound is used.',
+    'The first u_a is read as u_g, as in the text that follows. For ρ we use the upper bound that the text gives.',
   mutants: [
     {
       name: 'A v is rounded to u_g before M⁻¹ is applied',

@@ -20,7 +20,7 @@ export const table81: Reproduction = {
   source,
   where: 'Table 8.1',
   setup:
-    'The table gives the dominant terms only. Ours: n = 40, κ₂(A) = 10⁵, κ₂(M) = 10⁴ and κ₂(M⁻¹ A) = 10, with b = A x for a normal x. One precision is fp32 and the others are fp64. The term of left preconditioning in u_m is a range, as ρ is only bounded.',
+    'The table gives formulas for the dominant terms, and the published column holds their values for our system: n = 40, κ₂(A) = 10⁵, κ₂(M) = 10⁴ and κ₂(M⁻¹ A) = 10, with b = A x for a normal x. One precision is fp32 and the others are fp64. The term of left preconditioning in u_m is a range, as ρ is only bounded.',
   run({ random }) {
     const [system, ref] = [preconditionedSystem(random, 40, 1e4, 10, true), new Oracle()];
     const [low, high] = [2 ** -24, 2 ** -53];
@@ -124,7 +124,7 @@ export const figure101: Reproduction = {
             spreadFlying < spreadAfresh,
           ),
           explanation:
-            'Our matrix is not theirs. On it, restarting afresh is slow at every tolerance. Flying restarts match fp64 when they are frequent, and slow down when they are rare, which they do much less with an fp64 inner solver.',
+            'Our matrix is not theirs. On it, restarting afresh is slow at every tolerance. Flying restarts match fp64 when they are frequent, and slow down when they are rare.',
         },
         withinRange(
           'most iterations with flying restarts, over those of fp64',

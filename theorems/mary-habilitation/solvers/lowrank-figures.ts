@@ -33,7 +33,8 @@ export const equation67: Reproduction = {
   title: 'Convergence of low-rank refinement',
   source,
   where: 'Equations (6.7) and (6.8)',
-  setup: 'Ours: order 60, singular values 2⁻ⁱ, pivoted QR in fp16 at ε_low = 10⁻², and fp64 at ε_high = 10⁻¹².',
+  setup:
+    'The published column holds what the formulas predict for our set-up: order 60, singular values 2⁻ⁱ, pivoted QR in fp16 at ε_low = 10⁻², and fp64 at ε_high = 10⁻¹².',
   run({ random }) {
     const input = { A: decayingMatrix(random, 60, 60, 0.5), low: 'fp16', epsilonLow: 1e-2, epsilonHigh: 1e-12 };
     const [scaled, unscaled] = [
@@ -98,7 +99,7 @@ export const figure62: Reproduction = {
       runs.reduce((mean, run) => mean * run[j] ** (1 / runs.length), 1),
     );
     const explanation =
-      'Without oversampling the error is u times the condition number of a square Gaussian matrix, which grows with the rank; the published matrices and ranks are not given.';
+      'Our matrices and rank are not the published ones. That is the likely cause: without oversampling, we expect an error of u times the condition number of a square Gaussian matrix, which grows with the rank.';
     return {
       comparisons: [
         withinFactor('fp16 products', 1e-2, half, 10),
@@ -115,7 +116,8 @@ export const equation69: Reproduction = {
   title: 'Error of the Gram method against the condition number',
   source,
   where: 'Equation (6.9)',
-  setup: 'Ours: fp32, 200 x 50, ten singular values 1 and ten 1 / κ, and the rank fixed at 20.',
+  setup:
+    'The published column holds what the formula predicts; its two terms meet at κ = 1 / √u. Our set-up is fp32, 200 x 50, ten singular values 1 and ten 1 / κ, and the rank fixed at 20.',
   run({ random }) {
     const [fp, kappas] = [new Arithmetic('fp32'), [1e1, 1e2, 1e3, 1e4, 1e5, 1e6]];
     const errors = kappas.map((kappa) => {
