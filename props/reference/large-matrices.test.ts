@@ -31,6 +31,18 @@ test.each([
   expect(1 - norm.lower.div(norm.upper).toNumber()).toBeLessThan(width);
 });
 
+test('a large product contains the true entries where its terms underflow', () => {
+  const A = Matrix.build(100, 64, () => 1.25 * 2 ** -538);
+  const { lower, upper } = largeProduct(new Oracle(), A, A.transpose()).bounds();
+  expect(lower[0]).toBeLessThanOrEqual(25 * Number.MIN_VALUE);
+  expect(upper[0]).toBeGreaterThanOrEqual(25 * Number.MIN_VALUE);
+});
+
+test('the 2-norm of a large matrix is enclosed where its square overflows', () => {
+  const norm = spectralNorm(new Oracle().of(Matrix.build(100, 100, () => 1e200)));
+  expect(norm.toNumber() / 1e202).toBeCloseTo(1, 9);
+});
+
 test('exact ranks and inverses of integer matrices', () => {
   const of = (...rows) => integersOf(Matrix.fromRows(rows));
   expect(exactRank(of([0, 2, 4], [0, 1, 2], [0, 3, 7]))).toBe(2);

@@ -28,7 +28,9 @@ export function largeProduct(ref: Oracle, left: Measurable, right: Measurable): 
     Matrix.fromBlocks([[fromA, sizes]]),
     Matrix.fromBlocks([[B.upperMagnitudes()], [b.radius]]),
   );
-  return ref.of(a.center.times(b.center)).widened(radius.data);
+  // Each term may underflow. A radius is zero only where every term is zero.
+  const underflow = A.cols * Number.MIN_VALUE;
+  return ref.of(a.center.times(b.center)).widened(radius.data.map((r) => r && r + underflow));
 }
 
 export function largeGrid(ref: Oracle, grid: readonly (readonly Enclosure[])[]): Enclosure {

@@ -21,7 +21,8 @@ export function spectralNorm(A: Enclosure): Real {
   for (let step = 0; step < 2; step++) W = svd(svd(M.times(W)).U.transpose().times(M)).V;
   const P = A.times(W);
   const eta = oracle.of(W).transpose().times(W).minus(oracle.identity(W.cols)).normF();
-  const top = W.cols === 0 ? real(0) : P.transpose().times(P).norm2();
+  // Squared in decimal, since Pᵀ P may be beyond the range of fp64.
+  const top = W.cols === 0 ? real(0) : P.norm2().pow(2);
   const rest = A.sumOfSquares().minus(real(1).minus(eta).times(P.sumOfSquares()));
   return new Real(top.over(eta.plus(1)).lower, top.times(eta.plus(1)).plus(rest).upper).sqrt();
 }
