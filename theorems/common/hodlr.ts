@@ -8,7 +8,7 @@ import {
 } from '../../src/algorithms/hierarchical/h-matrix.js';
 import { LowRank } from '../../src/algorithms/lowrank/low-rank.js';
 import { type Tolerance, truncatedQr } from '../../src/algorithms/lowrank/truncation.js';
-import { Arithmetic } from '../../src/arithmetic/arithmetic.js';
+import { Arithmetic, largestMagnitude } from '../../src/arithmetic/arithmetic.js';
 import { Random } from '../../src/arithmetic/random.js';
 import { normalMatrix } from '../../src/generators/random-matrices.js';
 import type { Matrix } from '../../src/matrix/matrix.js';
@@ -77,4 +77,10 @@ const TRUNCATION_ROUNDOFF = 2 ** -44;
 export function lessRoundoff(tolerance: number, scale = 1): number {
   assume(tolerance >= 2 * TRUNCATION_ROUNDOFF * scale, 'the tolerance is below the rounding errors of fp64');
   return tolerance - TRUNCATION_ROUNDOFF * scale;
+}
+
+/** A truncation in the machine's fp64 raises no flags, and near underflow its errors are not relative to the block. */
+export function assumeAboveUnderflow({ data }: Matrix): void {
+  const largest = largestMagnitude(data);
+  assume(largest === 0 || largest >= 2 ** -960, 'an off-diagonal block is so small that its factors may underflow');
 }

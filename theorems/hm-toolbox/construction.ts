@@ -21,7 +21,15 @@ import { assume, atMost, failureRate } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
 import { D } from '../common/formats.js';
-import { depthFor, exactHMatrix, lessRoundoff, ofLowRank, partOf, placeOf } from '../common/hodlr.js';
+import {
+  assumeAboveUnderflow,
+  depthFor,
+  exactHMatrix,
+  lessRoundoff,
+  ofLowRank,
+  partOf,
+  placeOf,
+} from '../common/hodlr.js';
 import { source } from './source.js';
 import { exactHss } from './structures.js';
 
@@ -49,7 +57,7 @@ export const LARGE_NORMS =
   'The tree has at least 3 levels, and leaves of order at most 128. Above order 96 a 2-norm is enclosed in a proven interval, whose middle is shown.';
 
 /** 2 Σ 2^(ℓ/2) over the levels ℓ = 1, ..., p. */
-export function hssGrowth(p: number): Real {
+function hssGrowth(p: number): Real {
   return Real.sum(range(p, 1).map((level) => real(2 ** level).sqrt())).times(2);
 }
 
@@ -105,7 +113,7 @@ export const section31 = defineClaim({
   statement: String.raw`\|A - \widetilde A\|_2 \le p\, \varepsilon \|A\|_2 \text{ (HODLR)}, \qquad \|A - \widetilde A\|_2 \le 2 \sum_{\ell=1}^p 2^{\ell/2} \varepsilon \|A\|_2 \text{ (HSS)}`,
   hypotheses: [
     'The tree has depth p. Each block, or HSS block row and column, is compressed to ε times its own 2-norm, by an SVD or by pivoted QR with a true bound on the remainder. Each HODLR block is checked too.',
-    'The compression aims at ε − 2⁻⁴⁴, which leaves room for its own rounding errors.',
+    'The compression aims at ε − 2⁻⁴⁴, which leaves room for its own rounding errors. No block is near underflow.',
   ],
   repair:
     'The constants are ours. The paper gives O(ε log n) for HODLR and proportionality to ε for HSS; we sum over the levels, as its section 4.5 and Proposition A.1 do.',
@@ -129,6 +137,7 @@ export const section31 = defineClaim({
     const error = ref.of(A).minus('hodlr' in result ? exactHMatrix(ref, result.hodlr) : exactHss(ref, result));
     const bound = ('hodlr' in result ? real(p) : hssGrowth(p)).times(epsilon, norm);
     const blocks = 'hodlr' in result ? leafBlocks(result.hodlr).filter(({ block }) => block instanceof LowRank) : [];
+    for (const leaf of blocks) assumeAboveUnderflow(partOf(A, leaf));
     return [
       atMost('‖A − Ã‖₂', spectralNorm(error), bound, { trivial: norm, relativeTo: norm }),
       ...blocks.map((leaf) => {

@@ -7,7 +7,7 @@ import { atMost, type Check } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import { losesBits } from '../../src/verify/mutants.js';
 import { B, D, H as fp16, S } from '../common/formats.js';
-import { placeOf } from '../common/hodlr.js';
+import { assumeAboveUnderflow, partOf, placeOf } from '../common/hodlr.js';
 import { storageError } from './blocks.js';
 import {
   adaptive,
@@ -55,13 +55,14 @@ export const lemma34 = defineClaim({
   hypotheses: [
     `${TRUNCATED} Definition 3.3 names no norm, but the lemma needs this one. It is checked too.`,
     'The truncation aims at ε − 2⁻⁴⁴, which leaves room for its own rounding errors.',
-    'The leaves are exact.',
+    'The leaves are exact, and no block is near underflow.',
   ],
   ...adaptive,
   run: (input) => truncate(input),
   extremal: () => [withTails(16, 3, 1e-3, (m) => 0.9999 / Math.sqrt(m - 1)), withTails(16, 1, 1e-3, () => 0.99)],
   measure({ H, epsilon }, truncated, ref) {
     const blocks = squaresByBlock(ref, H, truncated);
+    for (const block of blocks.filter(isOffDiagonal)) assumeAboveUnderflow(partOf(H, block));
     const within = (label: string, parts: readonly BlockSquares[]): Check => {
       const size = normOver(parts, 'size');
       return atMost(`‖H̃ − H‖, ${label}`, normOver(parts, 'error'), size.times(epsilon), { relativeTo: size });
