@@ -10,8 +10,7 @@ import { Arithmetic } from '../../src/arithmetic/arithmetic.js';
 import { Random } from '../../src/arithmetic/random.js';
 import type { Draw } from '../../src/generators/draw.js';
 import type { Matrix } from '../../src/matrix/matrix.js';
-import type { Oracle } from '../../src/reference/oracle.js';
-import { type Check, equal, satisfied } from '../../src/verify/checks.js';
+import { equal, satisfied } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
 import { D } from '../common/formats.js';
@@ -71,13 +70,6 @@ function withoutDeepestCores(input: ProductCase, machine: Machine): ReturnType<t
   return multiply({ ...input, hss }, machine);
 }
 
-function productChecks({ hodlr, hss, v }: ProductCase, y: ReturnType<typeof multiply>, ref: Oracle): Check[] {
-  return [
-    equal('HODLR: y = A v', exactHMatrix(ref, hodlrOf(hodlr)).times(v), y.hodlr),
-    equal('HSS: y = A v', exactHss(ref, hss).times(v), y.hss),
-  ];
-}
-
 export const section41 = defineClaim({
   id: 'hm-toolbox/sec-4.1',
   title: 'The HODLR and HSS products with a vector',
@@ -85,8 +77,11 @@ export const section41 = defineClaim({
   source,
   where: 'Section 4.1 and Figure 6',
   statement: String.raw`\mathrm{HODLR\_MATVEC}(A, v) = A v, \qquad \mathrm{HSS\_MATVEC}(A, v) = A v`,
-  hypotheses: [INTEGERS, 'Leaves may be uneven or empty, ranks may vary, and the matrix may be rectangular.'],
-  repair: 'The HSS product applies the cores of the levels 1 to p, to the sibling pairs i = 1, ..., 2^(ℓ−1).',
+  hypotheses: [
+    INTEGERS,
+    'Leaves may be uneven or empty, ranks may vary, and the matrix may be rectangular.',
+    'The HSS product applies the cores of all levels 1 to p, as the text says. The loop bounds in Figure 6 are read accordingly.',
+  ],
   generate(draw): ProductCase {
     const splitting = drawSplitting(draw, draw.integer(1, 3));
     const v = smallIntegers(draw.random())(splitting.cols.size, draw.size(3));
@@ -100,20 +95,11 @@ export const section41 = defineClaim({
     productCase(evenSplitting(2, 2, 1), 1),
     productCase(evenSplitting(3, 3, 3), 1),
   ],
-  measure: productChecks,
-  mutants: [{ name: 'the cores of level p are skipped', run: withoutDeepestCores }],
-  errata: [
-    {
-      name: 'deepest-cores',
-      stated: String.raw`\text{apply } S^{(\ell)} \text{ for } \ell = 1, \dots, p - 1`,
-      explanation:
-        'The loop over the cores in Figure 6 ends one level early, and so leaves out the blocks between sibling leaves. The text beside it rightly applies all cores.',
-      repair: 'Loop over ℓ = 1, ..., p.',
-      counterexample: () => productCase(evenSplitting(8, 8, 2), 1),
-      run: withoutDeepestCores,
-      measure: productChecks,
-    },
+  measure: ({ hodlr, hss, v }, y, ref) => [
+    equal('HODLR: y = A v', exactHMatrix(ref, hodlrOf(hodlr)).times(v), y.hodlr),
+    equal('HSS: y = A v', exactHss(ref, hss).times(v), y.hss),
   ],
+  mutants: [{ name: 'the cores of level p are skipped', run: withoutDeepestCores }],
 });
 
 interface PairCase {
@@ -181,7 +167,7 @@ export const equation4 = defineClaim({
       name: 'translation-shape',
       stated: String.raw`R_{U}^{C} = R_{U}^{A} \otimes R_{U}^{B}`,
       explanation:
-        'This product has 4k² rows, but the block diagonal basis that it multiplies has 2k² columns: 16 against 8 for k = 2.',
+        'The last step of the derivation drops the zero columns of the row-wise product of the two block diagonal bases, but keeps the matching rows of this product. It has 4k² rows, and the basis that it multiplies has 2k² columns: 16 against 8 for k = 2.',
       repair: 'Stack the Kronecker product of the top halves on that of the bottom halves.',
       counterexample: () => pairCase(evenSplitting(8, 8, 2), 2, 2),
       measure({ A, B }, C) {

@@ -59,8 +59,10 @@ export const equation5 = defineClaim({
   source,
   where: '(5)',
   statement: String.raw`Z_1 T - T Z_{-1} = [e_1, g]\, [h, e_n]^T, \quad g_1 = 2 t_0, \quad g_i = t_{n-i+1} + t_{1-i}, \quad h_j = t_{j-n} - t_j, \quad h_n = 0`,
-  hypotheses: ['T_ij = t_(j−i) are integers. Z_s shifts down, and has s in its top right corner.'],
-  repair: 'h_(n−1) is t_(−1) − t_(n−1), as the pattern of the other rows gives. Our copy has t_1 for t_(−1).',
+  hypotheses: [
+    'T_ij = t_(j−i) are integers. Z_s shifts down, and has s in its top right corner.',
+    'h_(n−1) is read as t_(−1) − t_(n−1), by the pattern of the other rows. Our copy has t_1 for t_(−1).',
+  ],
   ...integerDiagonals,
   run: generators,
   extremal: () => [1, 2, 6].map(squares),
@@ -149,23 +151,12 @@ export const equation7 = defineClaim({
   statement: String.raw`(\Omega T D_0^* \Omega^*)_{ij} = \frac{(\widehat G \widehat F^*)_{ij}}{w^{2i-2} - w^{2j-1}}, \quad w = e^{\mathrm{i} \pi / n}, \quad \widehat G = \Omega G, \quad \widehat F = \Omega D_0 H`,
   hypotheses: [
     'T is real, Ω is the unitary Fourier matrix with a positive exponent, and D₀ = diag(w^(j−1)).',
+    'The transpose in (6) and (7) is read as the conjugate one, and the numerator as the rows of Ĝ and F̂.',
     'The right side is computed in fp64 by fast transforms, and must match the exact left side to 2⁻⁴⁰ ‖T‖.',
   ],
-  repair: 'The conjugate transpose of F̂ replaces the plain one, and the numerator has the rows of Ĝ and F̂.',
   ...integerDiagonals,
   run: (input, machine) => cauchyLike(input, machine),
   extremal: () => [1, 6, 16].map(squares),
   measure: againstTransform,
   mutants: [{ name: 'F̂ is transposed, but not conjugated', run: withPlainTranspose }],
-  errata: [
-    {
-      name: 'conjugate',
-      stated: String.raw`D_1 \mathcal C - \mathcal C D_{-1} = \widehat G \widehat F^T, \quad \widehat F = \Omega D_0 H`,
-      explanation: 'The right factor of (5) becomes Hᵀ D₀* Ω*, which is F̂* and not F̂ᵀ. They differ for every n > 1.',
-      repair: 'Write Ĝ F̂*.',
-      counterexample: () => squares(3),
-      run: withPlainTranspose,
-      measure: againstTransform,
-    },
-  ],
 });
