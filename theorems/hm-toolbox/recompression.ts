@@ -24,7 +24,7 @@ import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
 import { D } from '../common/formats.js';
 import { exactHMatrix, lessRoundoff, magnitudesOf, placeOf } from '../common/hodlr.js';
-import { caseOfMatrix, hssGrowth, LARGE_NORMS, relativeToBlock, splittingOf } from './construction.js';
+import { caseOfMatrix, LARGE_NORMS, relativeToBlock, splittingOf } from './construction.js';
 import { source } from './source.js';
 import {
   depthOf,
@@ -218,20 +218,28 @@ function faintCores(share: number, scale: number): RecompressionCase<Hss> {
   return { terms: [faint], tolerance: TAU };
 }
 
+/** 2 (2^(p/2) − 1) / (√2 − 1). */
+function recompressionGrowth(p: number): Real {
+  return real(2 ** p)
+    .sqrt()
+    .minus(1)
+    .times(2)
+    .over(real(2).sqrt().minus(1));
+}
+
 export const propositionA1 = defineClaim({
   id: 'hm-toolbox/prop-a.1',
   title: 'Error of HSS recompression, and of the sum, product and Hadamard product',
   kind: 'rigorous',
   source,
   where: 'Proposition A.1',
-  statement: String.raw`\|A - \widetilde A\|_2 \le 2\sqrt2\, \frac{2^{p/2} - 1}{\sqrt2 - 1}\, \tau, \qquad \widetilde k \le k`,
+  statement: String.raw`\|A - \widetilde A\|_2 \le 2\, \frac{2^{p/2} - 1}{\sqrt2 - 1}\, \tau, \qquad \widetilde k \le k`,
   hypotheses: [
     'The tree has depth p ≥ 1. A is brought to proper form, and singular values up to τ are dropped from every block row and column.',
+    'The constant is the printed one. Summing the terms of the proof gives √2 times as much, but we know of no counterexample.',
     AFTER_OPERATION,
     ROUNDOFF,
   ],
-  repair:
-    'The constant is the sum that the proof gives, which is √2 times the printed one. We know of no counterexample to the printed constant; against it, multiply the ratio by √2.',
   generate: (draw) => drawCase(draw, randomHss, ['sum', 'product', 'hadamard']),
   prepare: (input) => ({ ...input, terms: input.terms.map((A) => mapNodes(A, withCoresOnly)) }),
   fromMatrix: (A) => fromMatrix(A, (splitting, compress) => hssFromDense(A, splitting, compress, new Arithmetic(D))),
@@ -242,7 +250,10 @@ export const propositionA1 = defineClaim({
   measure(input, result, ref) {
     assume(depthOf(result) >= 1, 'the matrix is one dense leaf');
     const { A, norm, tau } = exactly(input, (term) => exactHss(ref, term));
-    const [error, bound] = [spectralNorm(A.minus(exactHss(ref, result))), hssGrowth(depthOf(result)).times(tau)];
+    const [error, bound] = [
+      spectralNorm(A.minus(exactHss(ref, result))),
+      recompressionGrowth(depthOf(result)).times(tau),
+    ];
     const grown = hssRank(result) > rankBefore(input.operation, input.terms.map(hssRank));
     const check = atMost('‖A − Ã‖₂', error, bound, { trivial: norm, relativeTo: norm });
     return [check, { ...satisfied('the rank does not grow', !grown), vacuous: check.vacuous }];
