@@ -126,7 +126,7 @@ export const table5: Reproduction = {
         ...sizes.map((n, k) =>
           withinFactor(`${format} error, n = ${n}`, EXPONENTIAL_ERRORS[n][f], results[k][f].error, 10),
         ),
-        withinRange(`${format} storage: exponent of n`, 'nearly 1', growthExponent(sizes, storage(f)), 0.9, 1.2),
+        withinRange(`${format} storage: exponent of n`, 'far below 2', growthExponent(sizes, storage(f)), 0.9, 1.2),
       ]),
       charts: [
         {
@@ -163,7 +163,7 @@ export const table6: Reproduction = {
   source,
   where: 'Table 6',
   setup:
-    'As published, but with leaves of order 64 and n up to 2048 (8192 in the deep profile). The paper’s stopping tolerance is not in our copy; we take 1e-8. The residual is that of the compressed A, in the 2-norm. The published rank is compared with the dimension of the Krylov space; our last step truncates X to about half of that.',
+    'As published, but with leaves of order 64 and n up to 2048 (8192 in the deep profile). The paper’s stopping tolerance is not in our copy; we take 1e-8. The residual is that of the compressed A, in the 2-norm.',
   run({ deep, random }) {
     const solves = doubling(1024, deep ? 8192 : 2048).flatMap((n) => {
       const [t, B] = [fractionalLaplacian(n), Matrix.build(n, 1, (i) => Math.sin((2 * Math.PI * (i + 1)) / (n + 1)))];
@@ -188,12 +188,13 @@ export const table6: Reproduction = {
       ];
     });
     return {
-      comparisons: solves.flatMap(({ n, format, dimension, residual }) => {
+      comparisons: solves.flatMap(({ n, format, dimension, rank, residual }) => {
         const theirs = LYAPUNOV[n];
+        const explanation = `We truncate X from a Krylov space of dimension ${dimension}, as far as is safe for the residual. Our copy of the paper does not say how X is truncated there, so the ranks need not match.`;
         return [
           withinFactor(`${format} residual, n = ${n}`, theirs.residual, residual, 10),
           ...(theirs.rank
-            ? [withinFactor(`${format} rank of X before truncation, n = ${n}`, theirs.rank, dimension, 1.5)]
+            ? [{ ...withinFactor(`${format} rank of X, n = ${n}`, theirs.rank, rank, 1.5), explanation }]
             : []),
         ];
       }),

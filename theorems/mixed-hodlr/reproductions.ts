@@ -139,7 +139,12 @@ const figure54: Reproduction = {
           explanation:
             'The paper reports that only fp64 was chosen. In Algorithm 4.2 as printed ξ₁ ≤ 1, so level 1 may have u₁ = 7.07e-8 or more, which fp32 meets.',
         },
-        shape('saving at ε = 1e-4 and 0.1', 'on every matrix', grows ? 'on every matrix' : 'not on all', grows),
+        shape(
+          'storage at ε = 1e-4 and 0.1',
+          'reduced',
+          grows ? 'reduced on every matrix' : 'not reduced on all',
+          grows,
+        ),
         {
           ...withinFactor('largest saving', 2, Math.max(best(1), best(2)), 1.5),
           explanation:

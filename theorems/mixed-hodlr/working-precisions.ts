@@ -6,14 +6,7 @@ import { unitRoundoff } from '../../src/arithmetic/format.js';
 import { uniformMatrix } from '../../src/generators/random-matrices.js';
 import { plainNorm, range } from '../../src/matrix/vector.js';
 import { Oracle } from '../../src/reference/oracle.js';
-import {
-  type Findings,
-  type Reproduction,
-  shape,
-  showNumber,
-  withinFactor,
-  withinRange,
-} from '../../src/verify/reproduction.js';
+import { type Findings, type Reproduction, shape, showNumber, withinRange } from '../../src/verify/reproduction.js';
 import { B, D, namesOf, S } from '../common/formats.js';
 import {
   errorChart,
@@ -52,7 +45,13 @@ function knees(title: string, n: number, epsilons: readonly number[], errors: nu
     comparisons: [
       underBound(`${title}, u ≤ ε / n`, covered),
       withinRange(`${title}: largest error in fp64 over ε`, 'no floor', follows, 0, 3),
-      withinFactor(`${title}: fp32 over fp64 at the largest ε`, 1, errors[1][last] / fp64[last], 1.1),
+      withinRange(
+        `${title}: fp32 over fp64 at the largest ε`,
+        'no effect of u',
+        errors[1][last] / fp64[last],
+        1 / 1.1,
+        1.1,
+      ),
       ...floors,
     ],
     charts: [errorChart(title, epsilons, { ...curves, bound })],
@@ -65,7 +64,7 @@ export const figure52: Reproduction = {
   source,
   where: 'Figure 5.2',
   setup:
-    'The four kernel matrices, with n = 384, ℓ = 6 and 3 vectors; the deep profile has the published n = 2000, ℓ = 8 and 10 vectors. The paper does not give the shape of its grid. Only shapes can be compared.',
+    'The four kernel matrices, with n = 384, ℓ = 6 and 3 vectors; the deep profile has the published n = 2000, ℓ = 8 and 10 vectors. The paper does not give the shape of its grid. We read the numerator of (5.3) as the distance of the computed product from K x. Only shapes can be compared.',
   run({ deep, random }) {
     const [epsilons, depth] = [range(7).map((k) => 10 ** (2 * k - 14)), deep ? 8 : 6];
     const panel = ([name, K]: Named): Findings => {
