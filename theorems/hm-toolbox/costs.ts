@@ -159,7 +159,7 @@ export const table3 = defineClaim({
   statement: String.raw`\text{HODLR: } 2knp + n\, n_{\min} \text{ numbers}, \ O(n \log n) \text{ or } O(n \log^2 n) \text{ operations}; \qquad \text{HSS: } O(n)`,
   hypotheses: [
     'n = 2^p n_min doubles while k is fixed. The operands have HSS rank k, so that intermediate ranks stay O(k); the rank of each result is checked.',
-    'A count divided by its power of p must grow like n^e with e at most 1.2. One more factor p would add 0.29 to e.',
+    'A count divided by its power of p must grow like n^e with e from 0.4 to 1.2. One more factor p adds 0.29 to e. The dense leaves of a HODLR matrix lower e, so there that factor may go unseen.',
     'The SVDs of the small cores are not counted: there is one of order O(k) for each truncation.',
   ],
   generate(draw): CostCase {

@@ -60,7 +60,7 @@ export const lemma21 = defineClaim({
   where: 'Lemma 2.1',
   statement: String.raw`\|X \Sigma Y^T - \widehat X \Sigma \widehat Y^T\|_F \le (2 + \sqrt p\, u_k)\, u_k \|\Sigma\|_F`,
   hypotheses: [
-    'X and Y have p columns that are orthonormal to the working precision, and are rounded to nearest in u_k.',
+    'X and Y have p columns that are orthonormal to 2⁻⁴⁰, and are rounded to nearest in u_k.',
     'Σ is diagonal and is not rounded.',
     'No underflow and no overflow.',
   ],
@@ -133,7 +133,7 @@ export const lemma22 = defineClaim({
   where: 'Lemma 2.2',
   statement: String.raw`\|U V^T - \widehat U \widehat V^T\|_F \le (1 + \sqrt p + \sqrt p\, u_k)\, u_k \|V\|_F`,
   hypotheses: [
-    'U has p columns that are orthonormal to the working precision. U and V are rounded to nearest in u_k.',
+    'U has p columns that are orthonormal to 2⁻⁴⁰. U and V are rounded to nearest in u_k.',
     'No underflow and no overflow.',
   ],
   repair:
@@ -167,7 +167,7 @@ export const lemma22 = defineClaim({
       name: 'general-v',
       stated: String.raw`\|U V^T - \widehat U \widehat V^T\|_F \le (2 + \sqrt p\, u_k)\, u_k \|V\|_F`,
       explanation:
-        'The rounding error of U can have a 2-norm of order √p u_k, and a V with parallel columns picks it up. Here U is 15 slightly shifted columns of a Hadamard matrix of order 16, and V is constant.',
+        'The lemma is quoted from reference [5] of the paper, and holds for the SVD factors that the experiments use. But the rounding error of U can have a 2-norm of order √p u_k, and a V with parallel columns picks it up. Here U is 15 slightly shifted columns of a Hadamard matrix of order 16, and V is constant.',
       repair: 'Take 1 + √p in place of 2, or require that the columns of V be orthogonal.',
       counterexample: alignedErrors,
       measure: (input, stored, ref) =>

@@ -181,8 +181,8 @@ export const lemma44 = defineClaim({
       name: 'actual-error',
       stated: String.raw`u \le \frac{\eta}{n \|\widehat A\|_F} \implies \|\Delta A_F\|_F \le \|A - \widehat A\|_F`,
       explanation:
-        'η bounds the representation error from above, but the proof uses it as that error; so does (4.9). Here Â = A, and the product is not exact.',
-      repair: 'Conclude that ‖ΔA_F‖ ≲ η.',
+        'The proof takes ‖A − Â‖ ≈ η, and is right in that case. The statement asks only for ‖A − Â‖ ≲ η, and (4.9) applies it with an upper bound for η. Here Â = A, and the product is not exact.',
+      repair: 'Conclude that ‖ΔA_F‖ ≲ η, which is all that Theorem 4.5 needs, or assume that ‖A − Â‖ ≈ η.',
       counterexample: () => exactlyRepresented(4),
       measure(input, y, ref) {
         const backward = roundingError(ref, input.approximation, input.x, y).over(ref.of(input.x).normF());

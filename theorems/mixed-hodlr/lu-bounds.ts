@@ -158,7 +158,7 @@ const HYPOTHESES = [
 ];
 
 const ALLOWANCE =
-  'None is taken: the slack of the bound covers them. Each block of L̂ Û − Ĥ is checked too, against a bound of ours: (1 + ε)^m − 1 times the norms of the block and of the m updates that were truncated in it, plus the terms in u of Theorem 4.12.';
+  'None is taken for the terms of second order. Each block of L̂ Û − Ĥ is checked too, against a bound of ours: (1 + ε)^m − 1 times the norms of the block and of the m updates that were truncated in it, plus the terms in u of Theorem 4.12.';
 
 function withLowerBlocksNegated(A: HMatrix): HMatrix {
   return mapLeaves(A, (block, { row, col }) => (block instanceof LowRank && row > col ? negated(block) : block));

@@ -72,7 +72,7 @@ export const theorem45 = defineClaim({
   title: 'Backward error of the product with a vector',
   kind: 'first-order',
   allowance:
-    'None is taken: the slack of the bound covers them. A rigorous bound of ours on the rounding errors alone is checked too: |b̂ − Ĥ x| ≤ γ_m M |x|, with m = ⌈n/2⌉ + p + ℓ + 1, where M has the blocks |Û| |V̂|ᵀ and the magnitudes of the leaves.',
+    'None is taken for the terms of second order. A rigorous bound of ours on the rounding errors alone is checked too: |b̂ − Ĥ x| ≤ γ_m M |x|, with m = ⌈n/2⌉ + p + ℓ + 1, where M has the blocks |Û| |V̂|ᵀ and the magnitudes of the leaves.',
   source,
   where: 'Theorem 4.5',
   statement: String.raw`\widehat b = (H + \Delta H) x, \quad \|\Delta H\|_F \le 2(\sqrt2 + 1) \sqrt{2^{\ell+1} + 2^{\ell-1}}\, \varepsilon \|H\|_F`,

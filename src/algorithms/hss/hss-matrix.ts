@@ -121,7 +121,7 @@ export function hssProducts(A: Hss, fp: Arithmetic): MatrixFree {
 }
 
 /**
- * A + 𝐔 F 𝐕ᵀ for the node's own bases. MatrixFree and inverses arise with full matrices D in every node; this also moves
+ * A + 𝐔 F 𝐕ᵀ for the node's own bases. Products and inverses arise with full matrices D in every node; this also moves
  * their diagonal blocks down to the leaves, which restores the HSS form.
  */
 export function pushedDown(A: Hss, fp: Arithmetic, F: Matrix = new Matrix(A.U.cols, A.V.cols)): Hss {
