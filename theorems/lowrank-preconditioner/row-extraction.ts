@@ -2,7 +2,6 @@
 import {
   fourierSampler,
   gaussianSampler,
-  hartleyColumns,
   type InterpolativeDecomposition,
   interpolativeDecomposition,
 } from '../../src/algorithms/lowrank/randomized.js';
@@ -78,9 +77,10 @@ export const equation43 = defineClaim({
   kind: 'rigorous',
   source,
   where: '(4.3)',
-  statement: String.raw`\|E - Z E(J, :)\|_2 \le (1 + \|Z\|_2)\, \|E - V V^T E\|_2, \quad |Z| \le 2 \implies \|Z\|_2 \le \sqrt{1 + 4 \ell (n - \ell)}`,
+  statement: String.raw`\|E - Z E(J, :)\|_2 \le (1 + \|Z\|_2)\, \|E - V V^T E\|_2, \quad |Z| \le 2 \implies \|E - Z E(J, :)\|_2 \le \bigl(1 + \sqrt{1 + 4 \ell (n - \ell)}\bigr) \|E - V V^T E\|_2`,
   hypotheses: [
     'The sample S has rank ℓ = k + p, and V is an orthonormal basis of it. The errors are those before the cut to rank k.',
+    'Ω is Gaussian or a subsampled Fourier transform. Ours is real, and has the random signs of Halko, Martinsson and Tropp, which the paper’s Ω = F R omits.',
     'The bound is one of exact arithmetic: Z is the exact S S(J, :)⁻¹, for the rows J that the routine chose.',
     'The Z that it computed in fp64 must interpolate S to within 10 n ℓ u ‖Z‖F ‖S‖F.',
   ],
@@ -136,24 +136,13 @@ export const equation43 = defineClaim({
       name: 'pivoted-qr',
       stated: String.raw`\|E - Z E(J, :)\|_2 \le \bigl(1 + \sqrt{1 + 4 k (n - k)}\bigr) \|E - V V^T E\|_2`,
       explanation:
-        'The quoted factor needs the entries of W to be at most 2, which ordinary column pivoting does not ensure. On a sample made of 12 rows of Kahan’s matrix, factorized as it is, they grow exponentially.',
+        'The quoted factor needs the entries of Z to be at most 2, which ordinary column pivoting does not ensure. They grow exponentially on a sample made of 12 rows of Kahan’s matrix, factorized without orthonormalization as in the paper’s experiments. This is a worst case: Ω is chosen to give that sample, not drawn at random.',
       repair: 'Use 1 + ‖Z‖₂, or a strong rank-revealing QR factorization.',
       counterexample: () => kahanSample(12),
       measure({ E }, output, ref) {
         const { extraction, projection } = exactErrors(ref, E, output);
         return [atMost('‖E − Z E(J, :)‖₂', extraction, statedFactor(output.S).times(projection))];
       },
-    },
-    {
-      name: 'random-signs',
-      stated: String.raw`\Omega = F R \implies E \approx V V^T E`,
-      explanation:
-        'As it is defined, the Fourier sampler lacks the random diagonal of the transform that it cites. It then annihilates the matrix of ones unless R picks the first column, which it misses with probability 1 − ℓ / n. We ask only that the sample keep a millionth of ‖E‖F.',
-      repair: 'Take Ω = D F R, with random signs on the diagonal of D.',
-      counterexample: () => ({ E: Matrix.build(16, 16, () => 1), Omega: hartleyColumns(16, range(4, 1)) }),
-      measure: ({ E, Omega }, _, ref) => [
-        atMost('‖E‖F / 10⁶, against ‖E Ω‖F', ref.of(E).normF().over(1e6), ref.of(E).times(Omega).normF()),
-      ],
     },
   ],
 });

@@ -24,14 +24,13 @@ import {
   leftInverses,
   measureColumns,
   onUntransposed,
+  RAN_FREELY,
   ranFreely,
   roundingLevel,
   STANDARD_HYPOTHESES,
   skeelCondition,
   source,
 } from './left-inverses.js';
-
-const RAN_FREELY = 'A column counts if it met no limit on fill, and no submatrix that is singular in u_f.';
 
 /** Tolerances from the edge of what u_f can reach up to those of practice. */
 const nearTheEdge = leftInverses(LOW_FORMATS, (draw, _, uf) =>
@@ -191,7 +190,8 @@ export const equation35 = defineClaim({
       stated: String.raw`u_f \operatorname{cond}_2(A^T) \lesssim \varepsilon \implies \|e_k - A^T \widehat m_k\|_2 \le 2 \varepsilon`,
       explanation:
         'The quantity in (3.4) is a row of |A⁻¹| |A|, which cond₂(Aᵀ) does not bound. For A = [3 1; 7 5] diag(1, 2⁻³⁰) in fp32 the printed condition holds with five orders to spare, yet a true residual is far above 1.',
-      repair: 'Ask for u_f cond₂(A) ≲ ε.',
+      repair:
+        'Ask for u_f cond₂(A) ≲ ε. This may be what was meant: in Table 4.1 the values headed cond₂(Aᵀ) agree with cond₂(A) on the five matrices that we compare.',
       counterexample: () => leftCase(BADLY_SCALED_COLUMN, S, 0.1, false),
       measure({ A, uf, epsilon }, run, ref) {
         assume(

@@ -8,9 +8,9 @@ import { nextLowerFormat, runsIn } from '../../src/verify/mutants.js';
 import { CONVERGENCE_READING, forwardLimitReached, GATE, STEP_CAP } from '../common/convergence.js';
 import { backwardLimitChecks, corollary33, corollary42, forwardLimitChecks } from '../ir3/limits.js';
 import {
-  BADLY_SCALED_COLUMN,
   fixedPattern,
   measureColumns,
+  RAN_FREELY,
   ranFreely,
   roundingLevel,
   STANDARD_HYPOTHESES,
@@ -92,8 +92,9 @@ export const equation314 = defineClaim({
   source,
   where: '(3.14) and the condition after it',
   statement: String.raw`g\, (1 + \operatorname{cond}_2(A)) \le \varepsilon, \quad (u \kappa_\infty(A) + \tau)\, \kappa_\infty(\widetilde A) \ll 1 \implies \|e_k - A^T \widehat m_k\|_2 \le 2 \varepsilon, \quad \frac{\|x - \widehat x\|_\infty}{\|x\|_\infty} \le 4 (p u_r \operatorname{cond}(A, x) + u)`,
-  hypotheses: [...STANDARD_HYPOTHESES, 'u_g = u_p = u.'],
-  repair: 'cond₂(A) stands in place of cond₂(Aᵀ), and the measured κ(Ã) in place of the estimate (3.9).',
+  hypotheses: [...STANDARD_HYPOTHESES, 'u_g = u_p = u.', RAN_FREELY],
+  repair:
+    'cond₂(A) stands in place of cond₂(Aᵀ), as in our repair of (3.5), and the measured κ(Ã) in place of the estimate (3.9).',
   ...systems(THREE_PRECISIONS),
   cases: 36,
   run: (input, machine) => spaiGmresIr(input, machine, STEP_CAP),
@@ -116,23 +117,5 @@ export const equation314 = defineClaim({
   mutants: [
     { name: 'x₀ is returned unrefined', run: (input, machine) => spaiGmresIr(input, machine, 0) },
     nextLowerFormat('u_r'),
-  ],
-  errata: [
-    {
-      name: 'transpose',
-      stated: String.raw`u_f \operatorname{cond}_2(A^T) \lesssim \varepsilon \lesssim (u \kappa_\infty(A))^{-1/2} \implies \text{both succeed}`,
-      explanation:
-        'The left inequality is that of (3.5). For its counterexample, with u = fp64, both inequalities hold with three orders to spare, and SPAI does not meet its tolerance.',
-      repair: 'Use cond₂(A).',
-      counterexample: () => ({ ...systemOf(BADLY_SCALED_COLUMN, SDQ, 0.1), scaled: false }),
-      measure({ A, uf, u, epsilon }, { inverse }, ref) {
-        const left = roundoffOf(uf).times(1e3, skeelCondition(ref.of(A.transpose())));
-        const right = roundoffOf(u).times(ref.of(A).condition()).pow(-0.5).over(1e3);
-        assume(left.atMost(epsilon) && !right.lessThan(epsilon), 'the printed condition fails');
-        return [
-          atMost('largest true residual', Real.max(0, ...measureColumns(ref, A, inverse).residuals), 2 * epsilon),
-        ];
-      },
-    },
   ],
 });

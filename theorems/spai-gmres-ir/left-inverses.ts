@@ -127,6 +127,8 @@ export function skeelCondition(X: Enclosure): Real {
   return X.inverse().abs().times(X.abs()).norm2();
 }
 
+export const RAN_FREELY = 'A column counts if it met no limit on fill, and no submatrix that is singular in u_f.';
+
 /** Whether the column ran its course: it met neither a limit on fill nor a submatrix that is singular in u_f. */
 export function ranFreely({ A, maxNonzeros }: LeftCase, { columns }: LeftSpai, k: number): boolean {
   return columns[k].stop !== 'singular' && (columns[k].stop !== 'fill-limit' || maxNonzeros >= A.rows);

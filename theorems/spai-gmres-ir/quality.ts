@@ -125,7 +125,8 @@ export const equation39 = defineClaim({
     '(3.4) holds with the constant 2 (n + 3) u_f, which bounds the error of a computed residual.',
     'The bound is checked with the measured t, and with 2nε where that is below 1.',
   ],
-  repair: 'The paper offers (1 + 2nε)² as an estimate, and says that it is no bound.',
+  repair:
+    'The paper offers (1 + 2nε)² as an estimate, and says that it is no bound. We check the bound behind it, which needs t < 1. Beyond that ε does not limit κ∞(PA): for A = I − (1 − d) eeᵀ / 16 and ε = 0.3 it is about 2 / d.',
   ...accurate,
   extremal: () => [leftCase(nearProjector(16, 0.5), D, 0.26), rowScaled(0.02)],
   measure(input, run, ref) {
@@ -149,27 +150,6 @@ export const equation39 = defineClaim({
     {
       name: 'the loop is left after the first solve',
       run: (input, machine) => buildInverse(input, machine, { epsilon: 1 }),
-    },
-  ],
-  errata: [
-    {
-      name: 'estimate',
-      stated: String.raw`\kappa_\infty(\widehat P A) \lesssim (1 + 2 n \varepsilon)^2`,
-      explanation:
-        'As the paper warns, this is no bound once 2nε > 1, and it can fail by any factor. For A = I − (1 − d) eeᵀ / 16 and ε = 0.3, P is diagonal and κ∞(PA) is about 2 / d. We take d = 2⁻²⁰, and grant the estimate a factor 1000.',
-      repair: 'Use (1 + t) / (1 − t) where t = ‖I − PA‖∞ < 1, and otherwise measure κ∞(PA).',
-      counterexample: () => leftCase(nearProjector(16, 2 ** -20), D, 0.3),
-      measure: ({ A, epsilon }, { P }, ref) => [
-        atMost(
-          'κ∞(PA)',
-          ref.of(P).times(A).condition(),
-          real(epsilon)
-            .times(2 * A.rows)
-            .plus(1)
-            .pow(2)
-            .times(1000),
-        ),
-      ],
     },
   ],
 });
