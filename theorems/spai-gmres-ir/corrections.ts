@@ -44,6 +44,9 @@ const HYPOTHESES = [
   'With τ = 0, GMRES runs for n steps, and its best iterate counts.',
 ];
 
+const TOLERANCE_TERM =
+  'Our GMRES stops on a relative residual in the 2-norm, so √n τ is added, where (3.15) takes the maximum with τ.';
+
 const EXTREMAL = (): SpaiSystem[] =>
   [HSD, SDQ].map((precisions) => systemOf(fixedPattern(12), { ...precisions, ...exhaustive }, 0.4));
 
@@ -73,6 +76,7 @@ export const equation312 = defineClaim({
   where: '(3.12) and (3.15)',
   statement: String.raw`\frac{\|z - \widetilde A \widehat d\|_\infty}{\|\widetilde A\|_\infty \|\widehat d\|_\infty + \|z\|_\infty} \le C\, (u_g + u_p \kappa_\infty(A)) + \sqrt n\, \tau`,
   hypotheses: HYPOTHESES,
+  repair: TOLERANCE_TERM,
   ...corrections,
   extremal: EXTREMAL,
   measure(input, output, ref) {
@@ -100,6 +104,7 @@ export const equation313 = defineClaim({
   where: '(3.13)',
   statement: String.raw`\frac{\|\widehat d - d\|_\infty}{\|d\|_\infty} \le \bigl(C\, (u_g + u_p \kappa_\infty(A)) + \sqrt n\, \tau\bigr)\, \kappa_\infty(\widetilde A)`,
   hypotheses: HYPOTHESES,
+  repair: TOLERANCE_TERM,
   ...corrections,
   extremal: EXTREMAL,
   measure(input, output, ref) {

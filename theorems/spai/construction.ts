@@ -86,7 +86,8 @@ export const equation18 = defineClaim({
       stated: 'M(P_1 A P_2) = P_2^T M(A) P_1^T',
       explanation:
         'Remark 7 does not hold from the diagonal first pattern that the paper uses. For A = [4 1; 1 3] and ε = 0.4, M is diagonal; with the rows of A exchanged it is the full inverse.',
-      repair: 'Permute the first pattern too, as P A Pᵀ does by itself, and exclude ties among the ρ_j.',
+      repair:
+        'Start from the empty pattern, or permute the first pattern too, as P A Pᵀ does by itself; and exclude ties among the ρ_j.',
       counterexample: () => uncapped(new Matrix(2, 2, Float64Array.of(4, 1, 1, 3)), 0.4),
       measure({ A, epsilon }, { M }, ref) {
         const permuted = spai(A.pickRows(SWAP), new Arithmetic(D), { epsilon }).M.toDense().pickColumns(SWAP);

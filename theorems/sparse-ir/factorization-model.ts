@@ -47,11 +47,11 @@ export const equation46 = defineClaim({
   calibration:
     'c₁ ε = 2.1 τ_s + √n τ_b, c₂ = n + 1 and c₃ = 2n + 1, from the standard analyses. On 1000 matrices of order up to 28 the first bound was reached to 0.92, and the second to 0.50.',
   source,
-  where: '(4.6), (4.7) and section 4.2.4',
+  where: '(4.6) to (4.8), and section 4.2.4',
   statement: String.raw`|A - \widehat L \widehat U| \le c_1 \varepsilon \|A\|_\infty e e^T + c_2 u_f |\widehat L| |\widehat U|, \quad |v - \widehat L \widehat U \widehat y| \le c_3 u_f |\widehat L| |\widehat U| |\widehat y|`,
   hypotheses: [
     'No underflow, no overflow and no zero pivot.',
-    'With low-rank blocks, every entry of |L̂| |Û| is replaced by the largest. The paper asserts the entrywise form without a proof, and the analysis that it cites is normwise.',
+    'With low-rank blocks, every entry of |L̂| |Û| is replaced by the largest. The paper reports an entrywise analysis but does not print it, and the one that it cites is normwise.',
     'Scaling A by a power of two must scale Û and change nothing else.',
   ],
   ...systems(DIRECT, 1e6, ['static', 'BLR', 'both']),

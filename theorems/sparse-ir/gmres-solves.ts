@@ -51,7 +51,8 @@ export function gmresLevelsOf(ref: Oracle, input: ApproximateCase, factors: LuFa
   return { ...levels, ...preconditioned(ref, input.A, factors), products, us: products.plus(roundoffOf(ug)) };
 }
 
-const NOT_NEARER_SINGULAR = '‖(L̂Û)⁻¹‖ ≤ 10 ‖A⁻¹‖, which the proof uses without saying so.';
+const NOT_NEARER_SINGULAR =
+  '‖(L̂Û)⁻¹‖ ≤ 10 ‖A⁻¹‖. This hypothesis is ours: the errors of the solves are magnified by (L̂Û)⁻¹, and the bound has A⁻¹.';
 
 function soundLevelsOf(ref: Oracle, input: ApproximateCase, factors: LuFactors): GmresLevels & { s: Enclosure } {
   const levels = gmresLevelsOf(ref, input, factors);
