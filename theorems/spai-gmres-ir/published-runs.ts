@@ -17,7 +17,7 @@ import { D, Q } from '../common/formats.js';
 import { refineWith, type Setting, setting, solverOn } from './systems.js';
 
 export const SETUP =
-  'Algorithm 2.1 with scaling, a diagonal first pattern, β = 8 and α = ⌈n / β⌉; every format has its real range. b has equal entries, and u_g = u_p = u. The inner products of GMRES are summed in fp64: summed from left to right in fp32, the many equal entries of sherman4 stall it. The paper gives no stopping test; ours is a forward error and a componentwise backward error of at most 2u, so the number of steps can differ, and the iterations are compared step by step. LU keeps the natural order. Above order 300, κ∞(PA) and the run without a preconditioner are left to the deep profile.';
+  'Algorithm 2.1 with scaling, a diagonal first pattern, β = 8 and α = ⌈n / β⌉; every format has its real range. b has equal entries, and u_g = u_p = u. The inner products of GMRES are summed in fp64: summed from left to right in fp32, the many equal entries of sherman4 stall it. The paper gives no stopping test; ours is a forward error and a componentwise backward error of at most 2u, so the number of steps can differ, and the iterations are compared step by step. LU keeps the natural order, and is run only up to order 300. Above order 300, κ∞(PA) and the run without a preconditioner are left to the deep profile.';
 
 const QUICK_ORDER = 300;
 

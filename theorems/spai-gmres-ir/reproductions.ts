@@ -13,7 +13,7 @@ import { setting } from './systems.js';
 const TIED_SCORES =
   'The scores of steam3 agree to nearly all the digits of fp32, so rounding chooses the pattern. With one bit less or more, nnz(P) at ε = 0.5 is 249 or 224 where fp32 gives 223; in fp64 it is 178.';
 const ONE_DIGIT =
-  'Ours rounds to 9.5e3, in fp64 too, while nnz(P) agrees exactly. So the first digit of 7.5e3 may be a fault in our copy of the paper, which we could not confirm.';
+  'Ours rounds to 9.5e3, in fp64 too, while nnz(P) agrees exactly. We have not found the cause; only the first digit differs.';
 const BEYOND_HALF =
   'u_f cond₂(A) is 2.9 here, beyond (3.5). Rows of M have entries near 200, and with every operation rounded to fp16 some never reach ε = 0.3 and fill in up to our limit. The authors’ public code rounds whole matrix products once.';
 
@@ -56,7 +56,7 @@ const table43: Reproduction = {
   title: 'SPAI-GMRES-IR in (fp16, fp32, fp64)',
   source,
   where: 'Table 4.3',
-  setup: `τ = 1e-4. The mean score is taken in fp64, as in the authors' public code, and α is 12. ${SETUP}`,
+  setup: `τ = 1e-4. The mean score is taken in fp64, as in the authors' public code, and α is cut to 12. Otherwise: ${SETUP}`,
   run: tableOf(
     setting('fp16', 'fp32', 'fp64'),
     {
@@ -95,7 +95,7 @@ const table44: Reproduction = {
   title: 'SPAI-GMRES-IR in (fp32, fp32, fp64)',
   source,
   where: 'Table 4.4',
-  setup: `τ = 1e-4. ${SETUP}`,
+  setup: `τ = 1e-4. The runs without a preconditioner are those of Table 4.3, and are not repeated. ${SETUP}`,
   run: tableOf(
     setting('fp32', 'fp32', 'fp64'),
     {

@@ -60,7 +60,7 @@ const table2: Reproduction = {
   title: 'Norms of AM − I, conditioning and fill on orsirr_2',
   source,
   where: 'Table 2',
-  setup: `${SETUP} There is no limit on fill; the paper does not state its own, which matters more as ε falls. The 2-norms are Lanczos estimates in fp64.`,
+  setup: `${SETUP} There is no limit on fill; the paper does not state its own, which matters more as ε falls. The 2-norms are Lanczos estimates in fp64. The row for M = I is left out.`,
   async run({ matrix, random }) {
     const A = await matrix('orsirr_2');
     if (!A) return { comparisons: [] };
@@ -105,7 +105,7 @@ const METHODS = {
 type Counts = Partial<Record<keyof typeof METHODS, number>>;
 
 const ERRATIC =
-  'This method converges irregularly, and its count depends on b: at ε = 0.4, six random b gave 43 to 51 for CGS on orsirr_2, and 45 to 53 for Bi-CGSTAB on orsreg_1.';
+  'The likely cause is b, which the paper does not give. This method converges irregularly: at ε = 0.4, six random b gave 43 to 51 for CGS on orsirr_2 (published: 41), and 45 to 53 for Bi-CGSTAB on orsreg_1 (published: 55).';
 
 function compareCounts(
   label: string,
@@ -113,11 +113,13 @@ function compareCounts(
   b: Float64Array,
   counts: Counts,
   factor: number,
+  rightHandSide: 'ones' | 'given' = 'ones',
 ): Comparison[] {
   return Object.entries(counts).map(([name, published]) => {
     const { iterations, stop } = METHODS[name as keyof Counts](B, b);
     if (published < Infinity) {
-      const erratic = ['CGS', 'Bi-CGSTAB'].includes(name) && Math.abs(iterations / published - 1) < 0.25;
+      const erratic =
+        rightHandSide === 'ones' && ['CGS', 'Bi-CGSTAB'].includes(name) && Math.abs(iterations / published - 1) < 0.25;
       const comparison = withinFactor(`${name}, ${label}`, published, iterations, factor);
       return erratic && !comparison.agrees ? { ...comparison, explanation: ERRATIC } : comparison;
     }
@@ -150,7 +152,7 @@ const table1: Reproduction = {
   title: 'Iterations of five Krylov methods on orsirr_2',
   source,
   where: 'Table 1',
-  setup: `${SETUP} ${SOLVING} The paper does not give b; ours is all ones.`,
+  setup: `${SETUP} ${SOLVING} The paper does not give b; ours is all ones. Without a preconditioner only GMRES(20) is run.`,
   async run({ matrix }) {
     const A = await matrix('orsirr_2');
     if (!A) return { comparisons: [] };
@@ -186,7 +188,8 @@ function runsOf(
       const { M } = spai(A, fp64, options);
       comparisons.push(withinFactor(`nnz(M) / nnz(A), ${name}`, fill, fillOf(A, M), fillFactor));
       const b = rightHandSide === 'ones' ? Matrix.build(A.rows, 1, () => 1) : await matrix(`${name}_b`);
-      if (b) comparisons.push(...compareCounts(name, productMap(A, M), toDense(b).data, counts, countFactor));
+      if (b)
+        comparisons.push(...compareCounts(name, productMap(A, M), toDense(b).data, counts, countFactor, rightHandSide));
     }
     return { comparisons };
   };
@@ -197,7 +200,7 @@ const table3: Reproduction = {
   title: 'Fill and iterations on orsreg_1 and orsirr_1',
   source,
   where: 'Table 3',
-  setup: `${SETUP} ε = 0.4. ${SOLVING} The paper does not give b; ours is all ones.`,
+  setup: `${SETUP} ε = 0.4. ${SOLVING} The paper does not give b; ours is all ones. The runs without a preconditioner are left out.`,
   run: runsOf(
     [
       {
@@ -224,7 +227,7 @@ const table4: Reproduction = {
   title: 'Fill and iterations on the sherman matrices',
   source,
   where: 'Table 4',
-  setup: `${SETUP} ${SOLVING} b is the collection's, from NAME_b. Following Remark 2, the limits of 50 and 100 entries in a column are read as 10 and 20 solves; read as entries, they give sherman5 a fill of 1.49. sherman2, which did not converge in the paper, is left out.`,
+  setup: `${SETUP} ${SOLVING} b is the collection's, from NAME_b. Following Remark 2, the limits of 50 and 100 entries in a column are read as 10 and 20 solves; read as entries, they give sherman5 a fill of 1.49. sherman2, on which the paper reaches only 1e-5, is left out, as are the runs without a preconditioner.`,
   run: runsOf(
     [
       { name: 'sherman1', epsilon: 0.4, maxSweeps: 19, fill: 1.34, counts: { 'Bi-CGSTAB': 41, 'GMRES(20)': 89 } },

@@ -23,7 +23,7 @@ import type { Precisions } from '../common/refinement.js';
 import { gmresIr, gmresOn, luIr, source } from './systems.js';
 
 const STAND_IN =
-  'The published matrices have from 5e5 to 2e7 rows, so only the shape is compared, on a small stand-in. u = fp64 and u_r = fp128. A run succeeds at a forward error of 4u within 50 steps, and GMRES stops at 1e-6.';
+  'The published matrices have from 5e5 to 2e7 rows, so only the shape is compared, on a small stand-in. u = fp64 and u_r = fp128, where the paper’s Tables 3 to 5 have u_r = fp64. A run succeeds at a forward error of 4u within 50 steps, and GMRES stops at 1e-6.';
 
 const VARIANTS = { 'LU-IR S': luIr(S), 'LU-IR D': luIr(D), 'GMRES-IR SDD': gmresIr(S, D, D) };
 
@@ -106,7 +106,7 @@ const table4: Reproduction = {
         withinRange('best τ_s for LU-IR in fp32', '1e-2, above that for fp64', fastest('single'), 1e-4, 1e-2),
         shape(
           'LU-IR in fp32 at τ_s = 1e-1 and 1e-8',
-          'fails at both ends',
+          'fails if τ_s is too large (matrix 16) or too small (matrix 22)',
           `${showSolves(early.single)}, ${showSolves(late.single)}`,
           Math.min(early.single, late.single) === Infinity,
         ),
@@ -157,7 +157,7 @@ const table3: Reproduction = {
         shape('solves of LU-IR in fp32', 'they rise with τ_b until it fails', direct.map(showSolves).join(', '), rises),
         withinRange(
           'largest τ_b that converges, GMRES-IR over LU-IR',
-          'two decades or more',
+          'two decades or more, on most matrices',
           Math.round(lastSuccess(gmres) / lastSuccess(direct)),
           100,
           Infinity,
@@ -193,7 +193,7 @@ const table5: Reproduction = {
       comparisons: [
         shape(
           'solves at τ_s = 1e-2, for τ_b from 1e-10 to 1e-5',
-          '231 to 238: no change',
+          '233 to 238: almost no change',
           smaller.map(showSolves).join(', '),
           Math.max(...smaller) <= Math.min(...smaller) + 1 && smaller[0] < Infinity,
         ),
@@ -237,7 +237,7 @@ const figure1: Reproduction = {
         ),
         withinRange(
           'forward error of LU in fp64, κ = 1e12 over 1e2',
-          'it grows like κ',
+          'plotted only; theory has it grow like κ',
           rows[5][0] / rows[0][0],
           1e8,
           1e12,
