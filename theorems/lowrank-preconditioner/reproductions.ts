@@ -51,27 +51,39 @@ const sharpExample: Reproduction = {
   },
 };
 
+const SINGLE_ROUNDINGS =
+  'The figures of west0132 depend on single rounding errors: A times 1.1, 1.3 and 1.7 gives μ from 5.4e3 to 3.1e4, and quotients from 1.8 to 7.2, on both sides of the published ones.';
+const BEYOND_HALF =
+  'The entries of nos1 are far beyond the range of fp16, and the paper does not say how it treats them. That is the likely cause, but we have not confirmed it; A times 1.1, 1.3 and 1.7 leaves our μ below 4e3.';
+
+/** μ and the largest quotient, with the reason for a difference. Those after the third are for the deep profile. */
+const TABLE_3_2: readonly (readonly [name: string, mu: number, ratio: number, explanation?: string])[] = [
+  ['lund_a', 6.5, 2.6],
+  ['steam3', 1.1e3, 0.49],
+  ['west0132', 1.6e4, 4.4, SINGLE_ROUNDINGS],
+  ['west0167', 6.3e4, 5.1],
+  ['impcol_a', 26, 0.27],
+  ['nos1', 5e5, 50, BEYOND_HALF],
+  ['steam1', 8.8, 0.61],
+];
+
 const table32: Reproduction = {
   id: 'lowrank-preconditioner/table-3.2',
   title: 'The constants of section 3 for LU in fp16',
   source,
   where: 'Table 3.2',
-  setup: `${HALF_SETUP} The figures depend on single rounding errors, so only their size is compared, and for randsvd the median of three draws.`,
+  setup: `${HALF_SETUP} The figures depend on single rounding errors, so only their size is compared, and for randsvd the median of three draws. We compare the first two columns for 6 of the 17 rows with fp16, or 10 in the deep profile, and none with ILU or BLR. Indices with an ε_k below 1e-11 are left out of the maximum.`,
   async run({ matrix, random, deep }) {
     const comparisons: Comparison[] = [];
-    const compare = (
-      name: string,
-      draws: readonly Matrix[],
-      M: Approximation,
-      [mu, ratio]: readonly number[],
-    ): void => {
-      const figures = draws.map((A) => rankFigures(A, M));
+    const compare = (draws: readonly Matrix[], [name, mu, ratio, explanation]: (typeof TABLE_3_2)[number]): void => {
+      const figures = draws.map((A) => rankFigures(A, HALF));
       const median = (key: 'mu' | 'ratio'): number =>
         figures.map((found) => found[key]).sort((a, b) => a - b)[draws.length >> 1];
-      comparisons.push(
+      const both = [
         withinFactor(`μ, ${name}`, mu, median('mu'), 3),
         withinFactor(`max ε_k(E) / ε_k(M⁻¹), ${name}`, ratio, median('ratio'), 3),
-      );
+      ];
+      comparisons.push(...both.map((found) => (found.agrees ? found : { ...found, explanation })));
     };
     for (const [kappa, mu, ratio] of [
       [1e4, 2.2, 1.8],
@@ -79,11 +91,11 @@ const table32: Reproduction = {
       [1e10, 2.1, 1.6],
     ]) {
       const draws = range(3).map(() => randsvd(random, { rows: 100, kappa, mode: 2 }));
-      compare(`randsvd(${showNumber(kappa)}, 2)`, draws, HALF, [mu, ratio]);
+      compare(draws, [`randsvd(${showNumber(kappa)}, 2)`, mu, ratio]);
     }
-    for (const [name, published] of Object.entries({ lund_a: [6.5, 2.6], ...(deep ? { steam1: [8.8, 0.61] } : {}) })) {
-      const A = await matrix(name);
-      if (A) compare(name, [toDense(A)], HALF, published);
+    for (const row of deep ? TABLE_3_2 : TABLE_3_2.slice(0, 3)) {
+      const A = await matrix(row[0]);
+      if (A) compare([toDense(A)], row);
     }
     return { comparisons };
   },
