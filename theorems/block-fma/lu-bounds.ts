@@ -15,6 +15,7 @@ import { absProduct, assumeSquare, luResidual } from '../common/measures.js';
 import { ALLOWANCE } from './product-tables.js';
 import {
   accumulation,
+  BOTH_ROUNDINGS,
   build,
   coarsestOf,
   drawUnit,
@@ -152,12 +153,18 @@ export const theorem43 = defineClaim({
   where: 'Theorem 4.3',
   statement: String.raw`|\widehat L \widehat U - A| \le c\,(|A| + |\widehat L| |\widehat U|), \quad c = 2 u_\mathrm{low} + u_\mathrm{low}^2 + \max(\tilde\gamma_{q-1} + \bar\gamma_{n-b+1} + \tilde\gamma_{q-1} \bar\gamma_{n-b+1}, \gamma_b)(1 + u_\mathrm{low})^2`,
   hypotheses: LU_HYPOTHESES,
-  repair: 'The γ of index n − b + 1 is that of ū, as in the proof.',
+  repair: `The γ of index n − b + 1 is that of ū, as in the proof. Where b does not divide n, n is rounded up to a multiple of b. ${BOTH_ROUNDINGS}`,
   ...systems,
   extremal: cancellingUpdates,
   measure: (input, solved, ref) => [factorError(input, solved, ref, luConstant(input.unit, input.A.rows))],
   mutants: [runsIn('fp16', 'u_FMA'), losesBits(2, 'u_low')],
 });
+
+/** The constant of Theorem 4.4. */
+export function solveConstant(unit: Unit, n: number): Real {
+  const substitution = gamma(n, roundoffsOf(unit).u);
+  return luConstant(unit, n).plus(compounded(substitution, substitution));
+}
 
 export const theorem44 = defineClaim({
   id: 'block-fma/thm-4.4',
@@ -167,15 +174,10 @@ export const theorem44 = defineClaim({
   where: 'Theorem 4.4',
   statement: String.raw`(A + \Delta A) \widehat x = b, \quad |\Delta A| \le (c + 2 \gamma_n + \gamma_n^2)(|A| + |\widehat L| |\widehat U|)`,
   hypotheses: [...LU_HYPOTHESES, 'Both substitutions run in u.'],
-  repair: 'The brackets follow (4.4), and c is the constant of Theorem 4.3.',
+  repair: 'The brackets follow (4.4), and c is the constant of Theorem 4.3, with our repairs to it.',
   ...systems,
   extremal: cancellingUpdates,
-  measure(input, solved, ref) {
-    const substitution = gamma(input.A.rows, roundoffsOf(input.unit).u);
-    return [
-      solveError(input, solved, ref, luConstant(input.unit, input.A.rows).plus(compounded(substitution, substitution))),
-    ];
-  },
+  measure: (input, solved, ref) => [solveError(input, solved, ref, solveConstant(input.unit, input.A.rows))],
   mutants: [
     {
       name: 'the first update is skipped',

@@ -91,7 +91,7 @@ export const table33 = defineClaim({
   kind: 'first-order',
   allowance: ALLOWANCE,
   source,
-  where: 'Tables 3.2 and 3.3',
+  where: 'Table 3.3',
   statement: String.raw`\begin{array}{c|cccc} \text{inputs} & \text{fp16} & \text{TC16} & \text{TC32} & \text{fp32} \\ \hline \text{fp32} & (n+2) u_{16} & (n+2) u_{16} & 2 u_{16} + n u_{32} & n u_{32} \\ \text{fp16} & n u_{16} & n u_{16} & n u_{32} & n u_{32} \end{array}`,
   hypotheses: STANDARD_HYPOTHESES,
   cases: 80,

@@ -21,7 +21,7 @@ import {
 } from '../../src/verify/reproduction.js';
 import { H, S, storedIn } from '../common/formats.js';
 import { absProduct } from '../common/measures.js';
-import { luConstant, table41Constants } from './lu-bounds.js';
+import { luConstant, solveConstant, table41Constants } from './lu-bounds.js';
 import { table31Constant, table33Constant } from './product-tables.js';
 import { accumulation, build, labelOf, MODE_NAMES, MODES, sixUnits, source, withConversion } from './unit.js';
 
@@ -78,7 +78,7 @@ function productErrors(
 }
 
 const SETUP =
-  'A is 4 x n and B is n x 4, in fp32; fp16 has its real range. Our sums are sequential, and the published ones come from cuBLAS, so the trends are compared and not the abscissae.';
+  'A is 4 x n and B is n x 4, in fp32, with n up to 2¹⁶, or 2²⁰ in the deep profile; the paper has 8 x n, and n up to 2e7. fp16 has its real range. Our sums are sequential, and the published ones come from cuBLAS, so the trends are compared and not the abscissae.';
 
 const figure31: Reproduction = {
   id: 'block-fma/fig-3.1',
@@ -134,7 +134,7 @@ const figure42: Reproduction = {
   source,
   where: 'Figure 4.2',
   setup:
-    'randsvd matrices with κ = 1e3, no pivoting, substitution in fp32. The published orders start at 1000, so only the ranking is compared.',
+    'randsvd matrices with κ = 1e3, no pivoting, substitution in fp32. Our fp16 variant stores its factors in fp16, where the paper works in fp32, and TC16 is left out, since our model makes it equal to fp16. The published orders start at 1000, so only the ranking is compared. The gaps differ: the paper has TC32 10 to 100 times below fp16 and 10 to 30 times above fp32, while up to n = 256 ours is about 2 times below and 1000 times above.',
   run({ random, deep }) {
     const sizes = deep ? [64, 128, 256, 512, 1024] : [32, 64, 128, 256];
     const modes = ['fp16', 'TC32', 'fp32'] as const;
@@ -176,9 +176,10 @@ const tables: Reproduction = {
   title: "The tables' constants, from the theorems' bounds",
   source,
   where: 'Tables 3.1, 3.2, 3.3 and 4.1',
-  setup: 'n = 16 and b = 4, with fp16 and fp32. The theorems keep the second-order terms, which are below 1% here.',
+  setup:
+    'n = 12 and b = 4, with fp16 and fp32. The theorems keep the second-order terms, which are below 1% here. The fp16 and fp32 columns of Table 4.1 are textbook bounds, and are left out.',
   run() {
-    const [n, q] = [16, 4];
+    const [n, q] = [12, 3];
     const compare = (quantity: string, published: number, ours: Real): Comparison =>
       withinFactor(quantity, published, ours.toNumber(), 1.01);
     const products = sixUnits(H, S, 4).flatMap((unit) => [
@@ -200,9 +201,10 @@ const tables: Reproduction = {
         ),
       ];
     });
-    const factorizations = (['TC16', 'TC32'] as const).map((mode) =>
-      compare(`Table 4.1, ${mode}`, table41Constants(mode, n).lu, luConstant(MODES[mode], n)),
-    );
+    const factorizations = (['TC16', 'TC32'] as const).flatMap((mode) => [
+      compare(`Table 4.1, ${mode}, LU`, table41Constants(mode, n).lu, luConstant(MODES[mode], n)),
+      compare(`Table 4.1, ${mode}, solve`, table41Constants(mode, n).solve, solveConstant(MODES[mode], n)),
+    ]);
     return { comparisons: [...products, ...modes, ...factorizations] };
   },
 };

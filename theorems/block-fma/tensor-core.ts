@@ -87,8 +87,9 @@ export const tensorCoreBound = defineClaim({
       name: 'volta',
       stated: String.raw`|C - \widehat C| \le \gamma_n(u_{32}) |A| |B| \text{ on a Volta tensor core in TC32 mode}`,
       explanation:
-        'The paper takes Volta to round to nearest. Later measurements show that it truncates, and a bit-exact model of it loses almost 2 u₃₂ a term.',
-      repair: 'Use 2.5 n u₃₂ on the V100, 1.25 n u₃₂ on the A100 and 0.625 n u₃₂ on the H100.',
+        'Theorem 3.1 stands, but Volta is outside its model. Following the vendor’s guide, the paper allows an error of u₃₂ in each operation. Later measurements show that Volta truncates, and the model of Khattak and Mikaitis loses almost 2 u₃₂ a term. The counterexample runs on that model, not on a GPU.',
+      repair:
+        'For normal fp16 operands, use 2.5 n u₃₂ on the V100, 1.25 n u₃₂ on the A100 and 0.625 n u₃₂ on the H100, with n rounded up to a multiple of 4, 8 and 16.',
       counterexample: () => truncatedTerms('v100', 4),
       measure: (given, computed, ref) => [
         productError(given, computed, ref, accumulation(MODES.TC32, 1, given.A.cols)),

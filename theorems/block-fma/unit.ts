@@ -89,6 +89,8 @@ export function effectiveRoundoff(unit: Unit, form: 'repaired' | 'printed' = 're
   return real(bar >= fma ? 0 : fma);
 }
 
+export const BOTH_ROUNDINGS = 'Where u > u_FMA > ū, both roundings are counted: ũ = u + u_FMA + u u_FMA.';
+
 /** γ̃_q + γ̄_n + γ̃_q γ̄_n. */
 export function accumulation(unit: Unit, q: number, n: number, form?: 'printed'): Real {
   return compounded(gamma(q, effectiveRoundoff(unit, form)), gamma(n, roundoffsOf(unit).bar));

@@ -15,6 +15,7 @@ import { absProduct } from '../common/measures.js';
 import { blockCount, dotProduct, drawProduct, type ProductCase } from './products.js';
 import {
   accumulation,
+  BOTH_ROUNDINGS,
   build,
   coarsestOf,
   drawUnit,
@@ -112,7 +113,7 @@ export const corollary41 = defineClaim({
   where: 'Corollary 4.1',
   statement: String.raw`B = A - \sum_{j=1}^q X_j Y_j: \quad |\widehat B - B| \le (\tilde\gamma_q + \bar\gamma_{n+1} + \tilde\gamma_q \bar\gamma_{n+1}) \Bigl(|A| + \sum_{j=1}^q |X_j| |Y_j|\Bigr)`,
   hypotheses: [...STANDARD_HYPOTHESES, 'X and Y are given in u_low.', 'A is in u_high, and enters the unit unrounded.'],
-  repair: 'The γ of index n + 1 is that of ū, as in the proof, and n = q b.',
+  repair: `The γ of index n + 1 is that of ū, as in the proof of Theorem 4.3, and n is the inner dimension. ${BOTH_ROUNDINGS}`,
   ...update(-1),
   generate(draw) {
     const product = drawProduct(draw);
