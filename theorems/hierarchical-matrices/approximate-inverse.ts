@@ -83,6 +83,8 @@ export const lemma243 = defineClaim<SystemCase, Estimates>({
     'If A is positive definite and C is symmetric, then C is positive definite too.',
     'κ₂(A) ≤ 1e7, so that fp64 estimates it well.',
   ],
+  repair:
+    'The distances and κ₂(A) are estimated in fp64 and raised by a relative 1e-6, and the distances by a further 1e-12. The reference confirms that each estimate of a distance is at least the true one.',
   ...preconditioned,
   cases: 14,
   generate: (draw) => drawSystem(draw, !draw.boolean()),

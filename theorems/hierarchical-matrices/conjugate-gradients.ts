@@ -134,7 +134,7 @@ export const theorem240 = defineClaim<CgCase, Iterates>({
       name: 'norm',
       stated: String.raw`\|x\|_A := \|A x\|_2`,
       explanation:
-        'CG minimizes the energy norm, and the residual can grow. For A = diag(1, 10⁴), C = I and b = (100, 1), one step multiplies ‖A e‖₂ by 50, against a bound of 1.96.',
+        'The theorem is right in the energy norm, which CG minimizes. The sentence before it defines the norm as that of the residual, which can grow. For A = diag(1, 10⁴), C = I and b = (100, 1), one step multiplies ‖A e‖₂ by 50, against a bound of 1.96.',
       repair: 'Use ‖e‖_A = √(eᵀ A e).',
       counterexample: () => ({
         A: Matrix.diagonal([1, 1e4]),

@@ -185,7 +185,7 @@ export const theorem233 = defineClaim<InverseCase, Inverses>({
       stated: String.raw`|(A^{-1})_{ij}| \le 2 \lambda^{2 |i - j| / p} \|A^{-1}\|_2, \quad \lambda = \frac{\sqrt\kappa - 1}{\sqrt\kappa + 1}`,
       explanation:
         'Theorem 4.8, on the inverses of banded matrices, has this exponent for p diagonals on each side. It fits the whole bandwidth 2p. For tridiag(−1, 4, −1) of order 20, entry (1, 6) of the inverse is 3.7e-4, against 1.7e-6.',
-      repair: 'Take the exponent |i − j| / p, as Theorem 4.10 does.',
+      repair: 'Take the exponent |i − j| / p, which follows from Theorem 4.10.',
       counterexample: () => ({ A: tridiagonal(20, 4), shape: { leafSize: 2 }, k: 1, also: 'exact inverse' }),
       measure({ A }, _, ref) {
         const [root, inverse] = [ref.of(A).condition('norm2').sqrt(), ref.of(A).inverse()];

@@ -57,7 +57,7 @@ export const theorem218 = defineClaim<SymmetricCase, StabilisedSum>({
     'A and B are symmetric, on one binary block tree.',
     'ε is the largest ‖E‖₂² or ‖F‖₂² of a discarded part E Fᵀ. It is an absolute size.',
   ],
-  repair: `The theorem gives the order L n ε. The explicit constant is ours, from its proof: the corrections are block diagonal, and Theorem 2.16 bounds the rest. ${ROUNDING}`,
+  repair: `The theorem gives the order L n ε. The explicit constant is ours, from its proof: the corrections are block diagonal, and Theorem 2.16 bounds the rest. It is within that order where 2^L is of order n, as the proof assumes, and larger on deeper trees. ${ROUNDING}`,
   editable: ['A', 'B'],
   cases: 20,
   generate(draw) {

@@ -73,7 +73,8 @@ export const lemma120 = defineClaim<TreeCase, Cluster>({
     'q ≥ 2 is the least degree, and R the least ratio of the sizes of siblings.',
     'm is the size of the smallest cluster.',
   ],
-  repair: 'We write m for the n_min of Remark 1.17, which is not that of Definition 1.15.',
+  repair:
+    'We write m for the n_min of Remark 1.17, the least size of a cluster. In Definition 1.15 and Theorem 2.6, n_min limits the size of a leaf from above.',
   editable: [],
   generate: (draw) => ({
     points: drawPoints(draw, draw.size(80)),
@@ -121,15 +122,6 @@ export const lemma120 = defineClaim<TreeCase, Cluster>({
     },
   ],
   errata: [
-    {
-      name: 'two-meanings-of-n-min',
-      stated: String.raw`L \le \log_\xi (n / n_{\min}) + 1 \text{ with the } n_{\min} \text{ of Definition 1.15}`,
-      explanation:
-        'Remark 1.17 and this lemma take n_min as the least size of a cluster, while Definition 1.15 and Theorem 2.6 need it as the largest size of a leaf. One number cannot serve both: 17 indices with leaves of at most 16 have L = 2, against a bound of 1.095.',
-      repair: 'Use the smallest leaf here, and the largest in Theorem 2.6.',
-      counterexample: () => ({ points: gridPoints(17, 1), leafSize: 16, split: 'median' }),
-      measure: ({ leafSize }, tree) => [shrinksByXi('n_min ξ^(L−1)', tree, leafSize, depthOf(tree) - 1)],
-    },
     {
       name: 'eq-1.15',
       stated: String.raw`\sum_{t \in T} \min\{c, |t|^2\} \le 3 \sqrt c \, n \text{ for every cluster tree}`,
