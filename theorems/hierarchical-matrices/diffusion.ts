@@ -32,7 +32,17 @@ import { relative } from './operands.js';
 import { source } from './source.js';
 
 const PROBLEM =
-  'The coefficient is rough in the upper half of the square, since the book shows its region in a figure only. We take leaves of at most 32. The book does not give η, and no one value that we tried matches all its tables: η = 30, which admits small clusters that touch, is nearer in errors and ranks, and η = 2 in iterations.';
+  'The coefficient is rough in the upper half of the square, since the book shows its region in a figure only.';
+
+interface Partition {
+  readonly eta: number;
+  readonly leafSize: number;
+}
+
+/** That of section 4.4. */
+const PUBLISHED: Partition = { eta: 1.1, leafSize: 50 };
+/** Chosen to match the published errors. It admits small clusters that touch. */
+const FITTED: Partition = { eta: 30, leafSize: 32 };
 
 interface Problem {
   readonly n: number;
@@ -44,9 +54,9 @@ interface Problem {
 const fp64 = (): Arithmetic => new Arithmetic('fp64');
 
 /** The stiffness matrix in the order of its cluster tree. */
-function problemOf(random: Random, side: number, amplitude: number, eta = 30): Problem {
+function problemOf(random: Random, side: number, amplitude: number, { eta, leafSize }: Partition): Problem {
   const natural = roughDiffusion(random, side, amplitude);
-  const { tree, order, points } = clusterPoints(gridPoints(side, 2), 32);
+  const { tree, order, points } = clusterPoints(gridPoints(side, 2), leafSize);
   const [n, position, diagonal] = [order.length, new Int32Array(order.length), new Float64Array(order.length)];
   for (const [i, node] of order.entries()) position[node] = i;
   const [rowIndex, colIndex] = [natural.rowIndex(), natural.colIndex].map((nodes) =>
@@ -94,10 +104,10 @@ export const table41: Reproduction = {
   title: 'Accuracy and rank of the hierarchical inverse',
   source,
   where: 'Table 4.1',
-  setup: `a = 1, ε = 1e-6 and η = 30. n runs from 1024 to 4096, or to 14400 in the deep profile, where the book begins. ${PROBLEM}`,
+  setup: `a = 1 and ε = 1e-6. n runs from 1024 to 4096, or to 14400 in the deep profile; the published residual is that at n = 14400. ${PROBLEM} The book has n_min = 128, and gives no η for this table. We take leaves of at most 32 and η = 30, which admits small clusters that touch. We chose that η after seeing the results, so agreement is a fit and no independent confirmation.`,
   run({ random, deep }) {
     const rows = (deep ? [32, 64, 120] : [32, 48, 64]).map((side) => {
-      const { n, A, H } = problemOf(random, side, 1);
+      const { n, A, H } = problemOf(random, side, 1, FITTED);
       const inverse = hierarchicalInverse(H, algebraOf(1e-6));
       const [C, transposed] = products(inverse);
       const residual = estimatedNorm(
@@ -140,34 +150,38 @@ export const table41: Reproduction = {
   },
 };
 
+const SMALLER_ERROR =
+  'Our error is the smaller one. It depends on which blocks are truncated, as the rows for η = 30 show. We have not found why the book has a larger error with the same η and n_min.';
+
 export const table49: Reproduction = {
   id: 'hierarchical-matrices/table-4.9',
   title: 'Backward error of the hierarchical Cholesky factorization',
   source,
   where: 'Table 4.9',
-  setup: `a = 1. n is 2304 and 4096, or 4096 and the published 38025 in the deep profile. ${PROBLEM} The comparison is for η = 30; the last rows show η = 2.`,
+  setup: `a = 1, with the published η = 1.1 and n_min = 50, which we take as the largest leaf. n is 4096, or 38025 in the deep profile; the published errors are those at n = 38025. ${PROBLEM} The last rows, with η = 30 and leaves of at most 32, are not compared: we chose that η after seeing the results, because it comes near the published errors.`,
   run({ random, deep }) {
-    const trees = [...(deep ? [64, 195] : [48, 64]).map((side) => ({ side, eta: 30 })), { side: 32, eta: 2 }];
-    const rows = trees.flatMap(({ side, eta }) => {
-      const { n, A, H } = problemOf(random, side, 1, eta);
+    const rows = [PUBLISHED, FITTED].flatMap((partition) => {
+      const { n, A, H } = problemOf(random, deep ? 195 : 64, 1, partition);
       return [1e-2, 1e-6].map((epsilon) => {
         const factor = hierarchicalCholesky(H, algebraOf(epsilon));
         const [R, transposed] = products(factor);
         const error = estimatedNorm(random, n, (x) => minus(A(x), transposed(R(x)))) / estimatedNorm(random, n, A);
-        return { n, eta, epsilon, error, rank: largestRank(factor) };
+        return { n, eta: partition.eta, epsilon, error, rank: largestRank(factor) };
       });
     });
     return {
       comparisons: rows
-        .filter(({ eta }) => eta === 30)
-        .map(({ n, epsilon, error }) =>
-          withinFactor(
+        .filter(({ eta }) => eta === PUBLISHED.eta)
+        .map(({ n, epsilon, error }) => {
+          const published = epsilon === 1e-2 ? 2.3e-3 : 2.8e-7;
+          const comparison = withinFactor(
             `‖A − L Lᵀ‖₂ / ‖A‖₂ at ε = ${showNumber(epsilon)}, n = ${n}`,
-            epsilon === 1e-2 ? 2.3e-3 : 2.8e-7,
+            published,
             error,
             5,
-          ),
-        ),
+          );
+          return error < published / 5 ? { ...comparison, explanation: SMALLER_ERROR } : comparison;
+        }),
       tables: [
         {
           title: 'The factor',
@@ -195,22 +209,20 @@ export const table412: Reproduction = {
   title: 'CG with a coarse hierarchical Cholesky factor in single precision',
   source,
   where: 'Tables 4.12 to 4.14',
-  setup: `ε = 0.87, a random right-hand side, and a relative residual of 1e-6. n is 4096, or the published 38025 in the deep profile. ε κ(A) is far above 1, so Lemma 2.43 does not explain the success. ${PROBLEM} The comparison is for η = 2. An infinite count marks a factorization that broke down.`,
+  setup: `ε = 0.87, a random right-hand side, and a relative residual of 1e-6. n is 4096, or the published 38025 in the deep profile. ε κ(A) is far above 1, so Lemma 2.43 does not explain the success. ${PROBLEM} We take the published η = 1.1 and n_min = 50, the latter as the largest leaf. The comparison is one-sided: our count may be lower than the published one, and at most twice as high. An infinite count marks a factorization that broke down.`,
   run({ random, deep }) {
     const [side, seed] = [deep ? 195 : 64, random.uint32()];
     const rows = [1e2, 1e4, 1e6].map((a) => {
       // The same random coefficient at each amplitude.
-      const [fine, coarse] = [2, 30].map((eta) => problemOf(new Random(seed), side, a, eta));
-      const [b, fp32] = [normalVector(random, fine.n), new Arithmetic('fp32')];
+      const { n, A, H, diagonal } = problemOf(new Random(seed), side, a, PUBLISHED);
+      const [b, fp32] = [normalVector(random, n), new Arithmetic('fp32')];
       const iterations = (precondition: LinearMap): number => {
-        const { stop, iterations } = cg(fine.A, b, fp64(), { tolerance: 1e-6, precondition });
+        const { stop, iterations } = cg(A, b, fp64(), { tolerance: 1e-6, precondition });
         return stop === 'converged' ? iterations : NaN;
       };
-      const [hierarchical, touching] = [fine, coarse].map(({ H }) => {
-        const R = factorUnlessIndefinite(H.roundedTo(fp32), algebraOf(0.87, fp32));
-        return R ? iterations((r) => hierarchicalCholeskySolve(R, Matrix.column(r), fp32).data) : Infinity;
-      });
-      return { a, hierarchical, touching, diagonal: iterations((r) => r.map((entry, i) => entry / fine.diagonal[i])) };
+      const R = factorUnlessIndefinite(H.roundedTo(fp32), algebraOf(0.87, fp32));
+      const hierarchical = R ? iterations((r) => hierarchicalCholeskySolve(R, Matrix.column(r), fp32).data) : Infinity;
+      return { a, hierarchical, diagonal: iterations((r) => r.map((entry, i) => entry / diagonal[i])) };
     });
     return {
       comparisons: rows.flatMap(({ a, hierarchical, diagonal }, k) =>
@@ -222,17 +234,26 @@ export const table412: Reproduction = {
             1,
             2 * [34, 35, 38][k],
           ),
-          withinRange(
-            `times as many with diagonal scaling, at a = ${showNumber(a)}`,
-            ['34', '122', 'not given'][k],
-            diagonal / hierarchical,
-            10,
-            Infinity,
-          ),
+          // The book has no count with diagonal scaling at a = 1e6.
+          ...['34', '122']
+            .slice(k, k + 1)
+            .map((published) =>
+              withinRange(
+                `times as many with diagonal scaling, at a = ${showNumber(a)}`,
+                `${published} at n = 38025`,
+                diagonal / hierarchical,
+                10,
+                Infinity,
+              ),
+            ),
         ].map((comparison) => (hierarchical === Infinity ? { ...comparison, explanation: BREAKDOWN } : comparison)),
       ),
       tables: [
-        { title: 'Iterations', columns: ['a', 'η = 2', 'η = 30', 'diagonal scaling'], rows: rows.map(Object.values) },
+        {
+          title: 'Iterations',
+          columns: ['a', 'hierarchical Cholesky', 'diagonal scaling'],
+          rows: rows.map(Object.values),
+        },
       ],
     };
   },
