@@ -33,7 +33,8 @@ export type Bound = (input: ProductCase, product: Product, ref: Oracle, errorOf?
 
 const F = 'F_{ik} = (1 + p_{ik} u_k)(1 + u_k)^2 - 1';
 export const CONVERSION_REPAIR = 'F_ik, about (p_ik + 2) u_k, replaces p_ik u_k (1 + u_k)².';
-export const SHARPER = 'The check is sharper in two places: F_i1 = p_i1 u₁, and F_iq = 1 for dropped entries.';
+export const SHARPER =
+  'The check is sharper in two places: F_i1 = p_i1 u₁, and dropped entries have F_iq = 1 and do not count in q − 1.';
 
 export function conversionErratum(stated: string, bound: Bound): Erratum<ProductCase, Product> {
   return {

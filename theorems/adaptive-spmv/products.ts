@@ -26,7 +26,7 @@ export const source: Source = {
 
 export const HYPOTHESES = [
   'Rounding to nearest.',
-  'No underflow and no overflow in any format.',
+  'No underflow and no overflow in any format, as in the model (2.1). The rules ignore range, and send the small entries to the narrow formats.',
   'A and x are given in the first format. Norms are ∞-norms.',
 ];
 

@@ -117,7 +117,11 @@ export const equation321 = defineClaim({
   source,
   where: '(3.21) and (3.22)',
   statement: String.raw`\alpha_{ik} \le \frac{p_{ik} \epsilon}{u_k} \frac{\theta_i \|x\|}{|a_i|^T |x|}, \quad \theta_i = |a_i|^T e \text{ or } \|A\|, \quad \text{so } |\widehat y_i - y_i| \le ((q - 1) u_1 + c \epsilon)\, \theta_i \|x\|`,
-  hypotheses: [...HYPOTHESES, 'ε ≥ u₁.', 'c is the repaired constant of Theorem 3.1.'],
+  hypotheses: [
+    ...HYPOTHESES,
+    'ε ≥ u₁.',
+    'c is the repaired constant of Theorem 3.1. The bound on the error is our consequence of (3.7).',
+  ],
   ...products(['rowwise', 'normwise']),
   cases: 60,
   extremal: () => [

@@ -86,7 +86,7 @@ export const equation22 = defineClaim({
       name: 'directed-long-rows',
       stated: String.raw`|\widehat y_i - y_i| \le 2\, \#J_i\, u \sum_{j \in J_i} |a_{ij} x_j| \text{ for directed rounding and any } \#J_i`,
       explanation:
-        'Rounding upward, every term adds a unit in the last place, so a long sum grows exponentially. In bfloat16, 1 and 256 tiny terms sum to 4. The bound is above 1 by then, so this matters little in practice.',
+        'The text after (2.2) extends it to directed rounding, with no limit on the length. Rounding upward, every term can add a unit in the last place, so a long sum grows exponentially: in bfloat16, 1 and 256 tiny terms sum to 4, where the bound allows an error of 2.01. The bound is above 1 by then, so this matters little in practice. Rounding to nearest is not affected.',
       repair: 'Assume that 2 #Jᵢ u < 1.',
       counterexample: () => smallTerms(257, 2 ** -40, B, 'up'),
       measure: rowBounds,
