@@ -125,7 +125,8 @@ export const table2 = defineClaim({
   where: 'Table 2',
   statement: String.raw`\begin{array}{c|cccccc} \text{PanelFactor} & \text{2.1, fp16} & \text{2.1, fp32} & \text{3.1, fp16} & \text{3.1, fp32} & \text{4.1} & \text{5.1} \\ \hline f - n u_{32} & r u_{16} & 2 u_{16} & \max(s, r/4)\, u_{16} & 2 u_{16} & s u_{16} & 2 u_{16} \end{array}`,
   hypotheses: [...HYPOTHESES, 's divides r.', 'f is the constant of (5.6).'],
-  repair: 'The third row keeps the term s u₁₆ of its inner panels.',
+  repair:
+    'The table gives dominant terms, and its third row has r u₁₆ / 4. We keep s u₁₆ as well, which dominates for r < 4s.',
   ...nested,
   run: (input, machine): Twins => ({ factors: factorize(input, machine), twin: twinOf(input, machine) }),
   extremal: () => [...arrows(16, 1), ...arrows(48, 1)],
@@ -150,18 +151,5 @@ export const table2 = defineClaim({
     },
     runsIn('fp32', 'u_16'),
     runsIn('fp16', 'u_32'),
-  ],
-  errata: [
-    {
-      name: 'few-inner-panels',
-      stated: String.raw`f = r u_{16} / 4 + n u_{32} \text{ for Algorithm 3.1 in fp16}`,
-      explanation:
-        'The inner panels are factorized in fp16 with a rounding for every product, and for r < 4s that term is the larger. An arrow matrix with n = r = s = 32 exceeds (5.6) by a factor 1.8.',
-      repair: 'Use max(s, r / 4) u₁₆.',
-      counterexample: (): NestedCase => ({ A: arrow(32), scheme: 'right-low', panelWidth: 32, innerWidth: 32 }),
-      measure: (input, { factors }, ref) => [
-        withinConvertedBound(input, factors, ref, gamma(1, (input.panelWidth / 4) * U16 + input.A.rows * U32)),
-      ],
-    },
   ],
 });

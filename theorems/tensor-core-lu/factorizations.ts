@@ -29,7 +29,8 @@ export const U32 = 2 ** -24;
 
 export const HYPOTHESES = [
   'Rounding to nearest, in the tensor cores too.',
-  'No underflow, no overflow and no zero pivot.',
+  'No underflow, no overflow and no zero pivot, as in the standard model.',
+  "In fp16 underflow is a real limit: the multipliers of the paper's test matrices are at most about 1 / n, and a subnormal one can break the bound.",
   'Panel widths are multiples of 4. A short last panel counts as a whole one.',
 ];
 

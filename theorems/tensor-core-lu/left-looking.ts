@@ -1,6 +1,5 @@
 /** Sections 4.2 and 5.1: the left-looking factorizations, with the matrix in fp16 and buffers in fp32. */
-import type { LuFactors } from '../../src/algorithms/dense/lu.js';
-import { type LuScheme, tensorCoreLu, tensorUpdater } from '../../src/algorithms/dense/tensor-core-lu.js';
+import { tensorUpdater } from '../../src/algorithms/dense/tensor-core-lu.js';
 import type { MatrixUnit } from '../../src/arithmetic/block-fma.js';
 import { TensorCore } from '../../src/arithmetic/tensor-core.js';
 import { drawEntries } from '../../src/generators/families.js';
@@ -8,8 +7,7 @@ import { Matrix } from '../../src/matrix/matrix.js';
 import type { Oracle } from '../../src/reference/oracle.js';
 import { compounded, gamma, Real } from '../../src/reference/real.js';
 import { type Check, entrywise } from '../../src/verify/checks.js';
-import { defineClaim, type Erratum } from '../../src/verify/claim.js';
-import { Machine } from '../../src/verify/machine.js';
+import { defineClaim } from '../../src/verify/claim.js';
 import { losesBits, runsIn, truncates } from '../../src/verify/mutants.js';
 import { H, S, storedIn } from '../common/formats.js';
 import { absProduct } from '../common/measures.js';
@@ -78,7 +76,7 @@ export const lemma1 = defineClaim({
       name: 'v100-truncates',
       stated: String.raw`|\widehat B - B| \le \gamma^{(32)}_{n+1} \Bigl(|A| + \sum_{j=1}^q |X_j| |Y_j|\Bigr) \text{ on GPU tensor cores}`,
       explanation:
-        'The lemma takes the unit to round to nearest, but a V100 truncates. In its bit-exact model, 16 products just below 2u₃₂ that are added to 1 are all lost.',
+        'The lemma is stated for GPU tensor cores, and its proof models them as rounding to nearest. The V100 of the experiments truncates: in our bit-exact model of it, 16 products just below 2u₃₂ that are added to 1 are all lost. Only the constant is affected, by a factor near 2.',
       repair: 'Assume rounding to nearest, or use the bound of block-fma for real tensor cores.',
       counterexample: () => smallProducts(16, 2 - 2 * U16),
       run: (input) => update(input, new TensorCore('v100', 'fp16', 'fp32')),
@@ -86,31 +84,6 @@ export const lemma1 = defineClaim({
     },
   ],
 });
-
-type Measure = (input: LuCase, factors: LuFactors, ref: Oracle) => Check[];
-
-function underflowErratum(scheme: LuScheme, measure: Measure): Erratum<LuCase, LuFactors> {
-  return {
-    name: 'underflow',
-    stated: String.raw`${CONVERTED_BOUND} \text{ whenever the algorithm runs to completion}`,
-    explanation:
-      "The standard model, which the proof uses, excludes underflow. In fp16 that is a real limit: the multipliers of the paper's own test matrices are at most about 1 / n. For 1000 I of order 8 with a₅₁ = 2⁻¹³, every entry is a normal fp16 number but the multiplier is subnormal.",
-    repair: 'Assume that nothing underflows.',
-    counterexample() {
-      const A = Matrix.identity(8).map((a) => 1000 * a);
-      A.set(4, 0, 2 ** -13);
-      return { A, scheme, panelWidth: 4 };
-    },
-    // A machine of its own keeps the underflow from putting the case outside the hypotheses.
-    run: (input) => tensorCoreLu(input.A, build(new Machine(), 'fp16', 'fp32'), input),
-    measure,
-  };
-}
-
-const theorem2Bound: Measure = (input, factors, ref) => {
-  const f = Real.max(compounded(U16, updateError(input)), gamma(sizesOf(input).r, U16));
-  return [withinConvertedBound(input, factors, ref, f)];
-};
 
 export const theorem2 = defineClaim({
   id: 'tensor-core-lu/thm-2',
@@ -120,24 +93,20 @@ export const theorem2 = defineClaim({
   where: 'Theorem 2',
   statement: String.raw`${CONVERTED_BOUND}, \quad f = \max\bigl(u_{16} + \gamma^{(32)}_{n-r+1} (1 + u_{16}), \gamma^{(16)}_r\bigr)`,
   hypotheses: HYPOTHESES,
-  repair: 'The absence of underflow is made a hypothesis.',
   ...factorizations(['left-low']),
   extremal: (): LuCase[] => [
     { A: arrow(32), scheme: 'left-low', panelWidth: 32 },
     { A: arrow(64, 4), scheme: 'left-low', panelWidth: 4 },
   ],
-  measure: theorem2Bound,
+  measure(input, factors, ref) {
+    const f = Real.max(compounded(U16, updateError(input)), gamma(sizesOf(input).r, U16));
+    return [withinConvertedBound(input, factors, ref, f)];
+  },
   mutants: [
     { name: 'there is no fp32 buffer', run: (input, machine) => factorize({ ...input, scheme: 'right-low' }, machine) },
     runsIn('bf16', 'u_16'),
   ],
-  errata: [underflowErratum('left-low', theorem2Bound)],
 });
-
-const theorem3Bound: Measure = (input, factors, ref) => {
-  const f = Real.max(updateError(input), compounded(U16, U16, gamma(sizesOf(input).r, U32)));
-  return [withinConvertedBound(input, factors, ref, f)];
-};
 
 export const theorem3 = defineClaim({
   id: 'tensor-core-lu/thm-3',
@@ -147,13 +116,14 @@ export const theorem3 = defineClaim({
   where: 'Theorem 3',
   statement: String.raw`${CONVERTED_BOUND}, \quad f = \max\bigl(\gamma^{(32)}_{n-r+1}, 2 u_{16} + u_{16}^2 + \gamma^{(32)}_r (1 + u_{16})^2\bigr)`,
   hypotheses: [...HYPOTHESES, 'L̂ and Û are the factors as rounded to fp16.'],
-  repair: 'The absence of underflow is made a hypothesis.',
   ...factorizations(['left-high']),
   extremal: (): LuCase[] => [{ A: arrow(32), scheme: 'left-high', panelWidth: 32 }],
-  measure: theorem3Bound,
+  measure(input, factors, ref) {
+    const f = Real.max(updateError(input), compounded(U16, U16, gamma(sizesOf(input).r, U32)));
+    return [withinConvertedBound(input, factors, ref, f)];
+  },
   mutants: [
     { name: 'the panels run in fp16', run: (input, machine) => factorize({ ...input, scheme: 'left-low' }, machine) },
     losesBits(2, 'u_16'),
   ],
-  errata: [underflowErratum('left-high', theorem3Bound)],
 });

@@ -126,7 +126,7 @@ export const equation33 = defineClaim({
       name: 'few-panels',
       stated: String.raw`|\widehat L \widehat U - A| \lesssim 0.25\, n u_{16} (|A| + |\widehat L| |\widehat U|)`,
       explanation:
-        'The panels are factorized in fp16 with a rounding for every product, and with fewer than four panels that term is the larger. An arrow matrix with n = r = 32 has an error of 15.4 u₁₆, against 8 u₁₆.',
+        '(3.3) drops the term r u₁₆ of Theorem 1, which is the larger with fewer than four panels. An arrow matrix in a single panel, n = r = 32, has an error of 15.4 u₁₆, against 8 u₁₆. Theorem 1 is not affected, nor are the large matrices that the paper has in view.',
       repair: 'Use max(r, n / 4) u₁₆, as Theorem 1 gives.',
       counterexample: () => arrowInFp16(32, 1, 32),
       measure: (input, factors, ref) => [withinStoredBound(input, factors, ref, gamma(input.A.rows / 4, U16))],
