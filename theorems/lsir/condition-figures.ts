@@ -47,7 +47,7 @@ export const figures: Reproduction = {
   source,
   where: 'Figures 3.1 and 3.2, and Table 4.2',
   setup:
-    'randsvd matrices, 100 x 10, with an fp16 QR and the computed Q̂₁. As in the paper, α comes from A in the figures and from R in the table. κ∞(M⁻¹Ã) varies tenfold between matrices, so medians of five are compared. The split column of Table 4.2 is not compared. In Table 4.6 that column exceeds 1000 where R is accurate and (3.10) allows about 290, so it measures another matrix.',
+    'randsvd matrices, 100 x 10, with an fp16 QR and the computed Q̂₁. As in the paper, α comes from A in the figures and from R in the table. κ∞(M⁻¹Ã) varies tenfold between matrices, so medians of five are compared. The rows of Table 4.2 beyond κ₂(A) = 1e5 are not compared, nor is its split column. In Table 4.6 that column exceeds 1000 where R is accurate and (3.10) allows about 290, so we are not sure which matrix it measures.',
   run({ random }) {
     const sample = (e: number, alphaFrom: 'A' | 'R'): Conditions =>
       conditionNumbers(randsvd(random, { rows: 100, cols: 10, kappa: 10 ** e }), alphaFrom);

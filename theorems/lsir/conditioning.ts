@@ -15,7 +15,17 @@ import { defineClaim, type Experiment } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
 import { losesBits, nextLowerFormat } from '../../src/verify/mutants.js';
 import { B, D, namesOf, Q, S } from '../common/formats.js';
-import { assumeTall, drawTall, FULL_RANK, fixedProblem, HALF, kappaOf, mapColumns, source } from './problems.js';
+import {
+  assumeSmall,
+  assumeTall,
+  drawTall,
+  FULL_RANK,
+  fixedProblem,
+  HALF,
+  kappaOf,
+  mapColumns,
+  source,
+} from './problems.js';
 
 interface FactorCase {
   readonly A: Matrix;
@@ -55,6 +65,7 @@ function factorCases(maxKappa: (uf: string) => number): Experiment<FactorCase, P
     },
     fromMatrix(A) {
       assumeTall(A);
+      assumeSmall(A);
       return [HALF, S].map((uf) => ({ A, uf }));
     },
     matrixTreatment: 'Columns are scaled for fp16, as in Algorithm 3.1. No format underflows.',
@@ -163,7 +174,7 @@ export const equation37 = defineClaim({
       name: 'beyond-first-order',
       stated: String.raw`\kappa_\infty(M^{-1} \widetilde A) \lesssim (1 + 2 m \sqrt n\, \gamma^f_{mn} \kappa_\infty(A))^2 \text{ also for } \kappa_\infty(A) > u_f^{-1}`,
       explanation:
-        'The derivation takes ‖R̂⁻¹‖ for ‖A⁺‖. Beyond 1 / u_f, rounding can leave R̂ as near to singular as one likes, although on random matrices it seldom does. The columns (3, 4, 0) and (3, 4 + 2⁻²³, 2⁻⁴⁰) differ in fp32 only in their last entry.',
+        'The derivation takes ‖R̂⁻¹‖ for ‖A⁺‖, which is right to first order, but the text then applies the bound for κ(A) far beyond 1 / u_f. There rounding can leave R̂ much nearer to singular than A, although on random matrices it seldom does. The columns (3, 4, 0) and (3, 4 + 2⁻²³, 2⁻⁴⁰) differ in fp32 only in their last entry: the bound is 2.3e5 and the truth 1.5e10.',
       repair: 'Assume that u_f κ∞(A) is small.',
       counterexample: () => closeColumns(3, 4, 2 ** -23, 2 ** -40),
       measure(input, output, ref) {

@@ -1,6 +1,11 @@
 /** Tables 2.1 and 3.1: the condition numbers up to which each method converges. */
 import { augmentedMatrix, augmentedRightSide, augmentedVector } from '../../src/algorithms/least-squares/augmented.js';
-import { augmentedSolver, type LsirMethod, refineLeastSquares } from '../../src/algorithms/least-squares/lsir.js';
+import {
+  augmentedSolver,
+  type LsirMethod,
+  type LsirOptions,
+  refineLeastSquares,
+} from '../../src/algorithms/least-squares/lsir.js';
 import { type ScaledQr, solveAugmented } from '../../src/algorithms/least-squares/scaled-qr.js';
 import { type CorrectionSolver, refine } from '../../src/algorithms/refinement/refine.js';
 import { formatOf, unitRoundoff } from '../../src/arithmetic/format.js';
@@ -76,13 +81,18 @@ interface Refined {
   readonly y: Float64Array;
 }
 
+function assumeFewRoundings({ A, uf }: Problem): void {
+  assume((A.rows + A.cols) * unitRoundoff(uf) <= 0.02, '(m + n) u_f > 0.02');
+}
+
 function refinement(
   method: LsirMethod,
   maxSteps: number,
-  orthonormal = true,
+  changes: Partial<LsirOptions> = {},
 ): (input: Problem, machine: Machine) => Refined {
   return (input, machine) => {
-    const options = { ...optionsFor(input, method, machine, maxSteps), orthonormal };
+    assumeFewRoundings(input);
+    const options = { ...optionsFor(input, method, machine, maxSteps), ...changes };
     const { alpha, factors, augmented } = refineLeastSquares(input.A, input.b, options);
     return { alpha, factors, y: augmented.x };
   };
@@ -95,7 +105,7 @@ function reachesLimits(table: readonly Row[]): (input: Problem, output: Refined,
     const [{ forward, backward }, { K, rhs, y }] = [rowFor(table, input), exactSystem(input, alpha, ref)];
     const kappa = kappaOf(input.A, K);
     assume(kappa.atMost(forward / 10), 'κ∞(A) is above a tenth of the limit');
-    assume((input.A.rows + input.A.cols) * unitRoundoff(input.uf) <= 0.02, '(m + n) u_f > 0.02');
+    assumeFewRoundings(input);
     const inverseOfR = ref.of(Matrix.diagonal(factors.scales)).times(ref.of(factors.R).inverse());
     assume(inverseOfR.normMax().times(alpha).atMost(10), 'R̂ is far nearer to singular than A');
     const [limit, normOfY] = [roundoffOf(input.u).times(LIMIT_CONSTANT), y.normInf()];
@@ -129,6 +139,7 @@ const hypotheses = [
   'κ∞(A) is at most a tenth of the limit in the table, and (m + n) u_f ≤ 0.02.',
   'No entry of R̂⁻¹ exceeds 10 / α. The analysis takes ‖R̂⁻¹‖ for ‖A⁺‖.',
   'α is σ_min(A) / √2, rounded to a power of two. Norms are ∞-norms of y = (r, α x), not of r or x alone.',
+  'The column for the componentwise backward error is not checked.',
 ];
 
 export const table21 = defineClaim({
@@ -212,10 +223,10 @@ export const table31 = defineClaim({
       name: 'computed-q',
       stated: String.raw`\kappa_\infty(A) < u^{-1/2} u_f^{-1} \implies \|y - \widehat y\| / \|y\| = O(u), \text{ also with the computed } \widehat Q_1 \text{ in (3.3)}`,
       explanation:
-        'The analysis takes Q₁ to be orthonormal, and remarks that this does not affect its conclusions. But I − Q̂₁Q̂₁ᵀ leaves a part of A of order u_f, which (3.3) divides by α. In (single, double, quad), a 6 x 3 matrix with κ₂ = 3e13 and a small residual still has an error above 1e-5 after 15 steps with the computed Q̂₁. With an orthonormal one it reaches u.',
+        'The analysis takes Q₁ to be orthonormal, and remarks that this does not affect its conclusions. But I − Q̂₁Q̂₁ᵀ leaves a part of A of order u_f, which (3.3) divides by α. In (single, double, quad), with the optimal α and a GMRES tolerance of 1e-12, a 6 x 3 matrix with κ₂ = 3e13 and a small residual has an error of 1e-11 after 15 steps, and of 5e-11 after 100. With an orthonormal Q₁ it reaches u in four. It also converges with α estimated from R̂, as in the experiments, which this example does not call into question.',
       repair: 'Form Q₁ from the reflectors in u, with τ = 2 / vᵀv.',
       counterexample: nearlyRankOne,
-      run: refinement('gmres-lsir', 15, false),
+      run: refinement('gmres-lsir', 15, { orthonormal: false, tolerance: 1e-12 }),
       measure: reachesLimits(TABLE_31),
     },
   ],

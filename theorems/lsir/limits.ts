@@ -51,7 +51,7 @@ export const table11 = defineClaim({
   title: 'Limiting forward and backward errors of refinement on the augmented system',
   kind: 'first-order',
   allowance:
-    'The contraction factor φ of each step is measured, and must be at most 1/2. The limit is divided by 1 − max φ, and the first error times the product of the φ is added.',
+    'The contraction factor φ of each step is measured, and must be at most 1/2. The limit is divided by 1 − max φ, and the first error times the product of the φ is added. In the backward error, ‖ŷ‖ is that of the largest iterate.',
   source,
   where: 'Table 1.1',
   statement: String.raw`\frac{\|y - \widehat y\|}{\|y\|} \lesssim 4 p u_r \operatorname{cond}(\widetilde A, y) + u, \qquad \frac{\|\tilde b - \widetilde A \widehat y\|}{\|\tilde b\| + \|\widetilde A\| \|\widehat y\|} \lesssim p u`,
@@ -61,8 +61,7 @@ export const table11 = defineClaim({
     'Forward: φ = 2 u_s min(cond(Ã), κ(Ã) μ_i) + u_s ‖E_i‖, where u_s ‖E_i‖ is the relative error of the correction.',
     'Backward: φ = u_s + c₂ u_s, where c₂ u_s is the relative residual of the correction, and c₁ = 0.',
   ],
-  repair:
-    'The two Skeel condition numbers have their absolute values. The componentwise row is left out: its G_i is not given.',
+  repair: 'The componentwise row is left out: the paper gives only the order of its G_i.',
   ...problems(TRIPLES, ({ uf }) => 0.03 / unitRoundoff(uf)),
   cases: 24,
   run: (input, machine) => refineLeastSquares(input.A, input.b, optionsFor(input, 'lsir', machine, 8)),

@@ -41,6 +41,16 @@ export function assumeTall({ rows, cols }: Matrix): void {
   assume(rows >= cols && cols > 0, `the matrix is ${rows} x ${cols}, with too few rows or no columns`);
 }
 
+const LARGEST_ORDER = 120;
+
+/** For the claims that invert the augmented matrix exactly, or run GMRES on it to its limit. */
+export function assumeSmall({ rows, cols }: Matrix): void {
+  assume(
+    rows + cols <= LARGEST_ORDER,
+    `the matrix is too large for this claim: m + n is ${rows + cols}, and the limit is ${LARGEST_ORDER}`,
+  );
+}
+
 export function drawTall(draw: Draw, maxKappa: number, leastExtraRows = 0): Matrix {
   const n = draw.size(5);
   return drawRandsvd(draw, n + draw.size(8, leastExtraRows), n, maxKappa);
@@ -63,6 +73,7 @@ export function fixedProblem(triple: Triple, kappa: number, rows = 12, cols = 4)
 export function problems(
   triples: readonly Triple[],
   maxKappa: (triple: Triple) => number,
+  { anySize = false } = {},
 ): Omit<Experiment<Problem, never>, 'run'> {
   return {
     cases: 30,
@@ -73,6 +84,7 @@ export function problems(
     prepare: (input) => ({ ...input, A: storedIn(input.u, input.A), b: vectorStoredIn(input.u, input.b) }),
     fromMatrix: (A, random) => {
       assumeTall(A);
+      if (!anySize) assumeSmall(A);
       return triples.map((triple) => ({ ...triple, A, b: normalVector(random, A.rows) }));
     },
     matrixTreatment: 'Columns are scaled for fp16, as in Algorithm 3.1. No format underflows.',

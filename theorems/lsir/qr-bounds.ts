@@ -103,7 +103,7 @@ export const theorem21 = defineClaim({
   statement: String.raw`\|f - \widehat{\delta r} - A \widehat{\delta x}\|_2 \le c\, u_f (\|f\|_2 + \|\widehat{\delta r}\|_2 + \|A\|_F \|\widehat{\delta x}\|_2), \quad \|g - A^T \widehat{\delta r}\|_2 \le c\, u_f \|A\|_F \|\widehat{\delta r}\|_2, \quad \|s - \widetilde A \widehat{\delta y}\|_2 \le 3 c\, u_f \|\widetilde A\|_F \|\widehat{\delta y}\|_2`,
   hypotheses: [FULL_RANK, 'The factorization runs in u_f and the solve in u. There is no limit on κ(A).'],
   repair: 'The matrices H of the theorem are not given, so its blocks are checked in norm.',
-  ...problems(TRIPLES, () => 1e8),
+  ...problems(TRIPLES, () => 1e8, { anySize: true }),
   cases: 60,
   run(input, machine) {
     const qr = scaledQr(input.A, machine.arithmetic('u_f', input.uf));

@@ -16,7 +16,7 @@ function countsIn(row: string): Count[] {
 
 const TABLE_TITLE = 'Steps (inner iterations): ours [published]';
 const STOPPING =
-  'b is normal with unit norm, α comes from R, and a run ends when the true relative errors of x and r are at most 2u.';
+  'b is normal with unit norm, α comes from R, and a run ends when the true relative errors of x and r are at most 2u, where the text has u. We count a failure after 40 steps of LSIR, or 15 of the others.';
 
 function randsvdTable(
   number: string,
@@ -29,7 +29,7 @@ function randsvdTable(
     title: `Steps of the four methods in (${triple.uf}, ${triple.u}, ${triple.ur})`,
     source,
     where: `Table ${number}`,
-    setup: `randsvd matrices, 100 x 10, with geometric singular values. ${STOPPING} Our random numbers are not the paper's. Rows up to κ = ${compared.toExponential().replace('+', '')} are compared, as the median of nine runs. Beyond, the counts depend strongly on the matrix, and are only shown.`,
+    setup: `randsvd matrices, 100 x 10, with geometric singular values. ${STOPPING} Our random numbers are not the paper's. Rows up to κ = ${compared.toExponential().replace('+', '')} are compared, as the median of nine runs. Beyond, the counts depend strongly on the matrix. They are only shown, and can differ from the paper's, even in which methods converge.`,
     run({ random, deep }) {
       const rows = Object.entries(published).map(([kappa, row]) => {
         const isCompared = Number(kappa) <= compared;

@@ -7,7 +7,7 @@ import { type Real, real } from '../../src/reference/real.js';
 import { svd } from '../../src/reference/svd.js';
 import { assume, atMost, satisfied } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
-import { source } from './problems.js';
+import { assumeSmall, assumeTall, source } from './problems.js';
 
 function kappa2(M: Enclosure): Real {
   const sigma = M.singularValues();
@@ -38,7 +38,11 @@ export const equation25 = defineClaim({
     const n = draw.size(4, 2);
     return { A: drawRandsvd(draw, n + draw.size(4), n, 1e5) };
   },
-  fromMatrix: (A) => [{ A }],
+  fromMatrix(A) {
+    assumeTall(A);
+    assumeSmall(A);
+    return [{ A }];
+  },
   run({ A }) {
     assume(A.rows >= A.cols, 'A has too few rows');
     return optimalAlpha(A);
@@ -68,7 +72,7 @@ export const equation25 = defineClaim({
       name: 'square',
       stated: String.raw`\sqrt2\, \kappa_2(A) \le \min_\alpha \kappa_2(\widetilde A_\alpha) \text{ for } m \ge n`,
       explanation:
-        'For a square A the augmented matrix lacks the eigenvalue α, and its condition number tends to κ₂(A) as α tends to 0. For diag(1, 0.1) and α = 1e-4 it is 10.006, below 14.14.',
+        'The paper quotes the bound from Björck, and admits m = n. For a square A the augmented matrix lacks the eigenvalue α, and its condition number tends to κ₂(A) as α tends to 0. For diag(1, 0.1) and α = 1e-4 it is 10.006, below 14.14.',
       repair: 'Require m > n.',
       counterexample: () => twoColumns(2, 0.1),
       measure: ({ A }, _, ref) => [
