@@ -1,6 +1,14 @@
 /** Tables 4.2 to 4.5, on the paper's thirteen SuiteSparse matrices. */
-import { CONVERSIONS, type ConversionName } from '../../src/algorithms/scaling/conversion.js';
+import { type Conversion, scaleAndRound } from '../../src/algorithms/scaling/conversion.js';
+import {
+  applyScaling,
+  type DiagonalScaling,
+  equilibrate,
+  equilibrateSymmetrically,
+} from '../../src/algorithms/scaling/equilibration.js';
+import { rangeOfEntries } from '../../src/algorithms/scaling/rank-one-shift.js';
 import { scaledLu } from '../../src/algorithms/scaling/scaled-lu.js';
+import type { Arithmetic } from '../../src/arithmetic/arithmetic.js';
 import { smallestNormal } from '../../src/arithmetic/format.js';
 import { Breakdown } from '../../src/errors.js';
 import { normalVector } from '../../src/generators/random-matrices.js';
@@ -43,6 +51,7 @@ const NAMES = [
 const ALGORITHMS = { clamp: '2.1', scalar: '2.2', equilibrate: '2.4', symmetric: '2.5' };
 type Algorithm = keyof typeof ALGORITHMS;
 const EQUILIBRATIONS = ['equilibrate', 'symmetric'] as const;
+type Equilibration = (typeof EQUILIBRATIONS)[number];
 
 interface Problem {
   readonly name: string;
@@ -135,27 +144,39 @@ const CONDITION = {
   symmetric: [8.7e5, 5.18e3, 2.13, 95.6, 2.21, 562, 8.95e4, 9.56e3, 29.9, 1.55e3, 495, 3.97e16, 3.06e16],
 };
 
-const STRUCTURAL = ['bcsstk01', 'lund_a', 'nos1'];
+const AUTHORS_CODE = "the authors' code (github.com/SrikaraPranesh/fp16Scaling)";
+
+/** R and S as in that code, which ends Algorithm 2.5 after 10 sweeps. */
+function publishedScaling(A: Matrix, algorithm: Equilibration, fp: Arithmetic): DiagonalScaling {
+  return algorithm === 'equilibrate' ? equilibrate(A, fp) : equilibrateSymmetrically(A, fp, { maxSweeps: 10 });
+}
+
+/** Algorithm 2.3 for θ = 0.1 as in that code, whose β is the greatest entry of R A S, with its sign. */
+function publishedConversion(algorithm: Equilibration): Conversion {
+  return (A, options) => {
+    const scaling = publishedScaling(A, algorithm, options.working);
+    const [least, greatest] = rangeOfEntries(applyScaling(A, scaling, options.working));
+    return scaleAndRound(A, scaling, { ...options, theta: 0.1 * Math.max(1, -least / greatest) });
+  };
+}
 
 const table44: Reproduction = {
   id: 'squeeze-half/table-4.4',
   title: 'The condition number of the preconditioned matrix',
   source,
   where: 'Table 4.4',
-  setup:
-    'κ∞(M A) for θ = 0.1, with each operation of the factorization rounded to fp16. The column of Algorithm 2.4 is compared, and that of Algorithm 2.5 on the three structural matrices, which are positive definite. On the others our Algorithm 2.5 gives other values than the published ones, for a reason that we do not know; the table shows both.',
+  setup: `κ∞(M A) for θ = 0.1, with each operation of the factorization rounded to fp16. We follow ${AUTHORS_CODE} in two details that the paper does not print: Algorithm 2.5 ends after 10 sweeps, and β is the greatest entry of R A S, with its sign. Without them the values for Algorithm 2.5 move by up to a factor of about 3, and fall by three to four orders on the two fs_183 matrices.`,
   async run(context) {
     const comparisons: Comparison[] = [];
     const rows = (await problemsOf(context)).map((problem) => {
       const { A, name, index } = problem;
       const cells = EQUILIBRATIONS.flatMap((algorithm) => {
-        const factors = scaledLu(A, CONVERSIONS[algorithm], precisionsOf(new Machine()));
+        const factors = scaledLu(A, publishedConversion(algorithm), precisionsOf(new Machine()));
         const [published, ours] = [
           CONDITION[algorithm][index],
           preconditionedMatrix(new Oracle(), A, factors).condition().toNumber(),
         ];
-        if (algorithm === 'equilibrate' || STRUCTURAL.includes(name))
-          comparisons.push(withinFactor(labelOf(problem, algorithm), published, ours, 1.01));
+        comparisons.push(withinFactor(labelOf(problem, algorithm), published, ours, 1.01));
         return [published, ours].map(showNumber);
       });
       return [name, ...cells];
@@ -175,8 +196,9 @@ const UNDERFLOW: Readonly<Record<string, readonly number[]>> = {
 };
 
 /** The percentages of the nonzeros that become zero, and subnormal. */
-function losses(A: Matrix, conversion: ConversionName, theta: number): [zero: number, subnormal: number] {
-  const { data } = CONVERSIONS[conversion](A, { ...precisionsOf(new Machine()), theta }).Ah;
+function losses(A: Matrix, algorithm: Equilibration, theta: number): [zero: number, subnormal: number] {
+  const options = { ...precisionsOf(new Machine()), theta };
+  const { data } = scaleAndRound(A, publishedScaling(A, algorithm, options.working), options).Ah;
   const [before, least] = [countNonzeros(A.data), smallestNormal('fp16')];
   return [
     100 * (1 - countNonzeros(data) / before),
@@ -189,8 +211,7 @@ const table45: Reproduction = {
   title: 'The share of the nonzeros that underflow',
   source,
   where: 'Table 4.5',
-  setup:
-    'The columns that are headed θ = 0.1 are compared with our values for θ = 1, which match them. Our values for θ = 0.1 are larger, and are in the table. It also gives the share of subnormal numbers, which the text puts below 1 percent.',
+  setup: `We follow ${AUTHORS_CODE}, which ends Algorithm 2.5 after 10 sweeps, and takes θ = 1 for the columns that are headed θ = 0.1. Our values for θ = 0.1 are in the table too, as is the share of subnormal numbers. That is a share of the nonzeros; the paper's figure of under 1 percent is a share of all n² entries.`,
   async run(context) {
     const comparisons: Comparison[] = [];
     const settings = [
@@ -211,7 +232,7 @@ const table45: Reproduction = {
               `${labelOf(problem, algorithm)}, θ = ${shown}`,
               UNDERFLOW[problem.name]?.[k] ?? 0,
               zero,
-              0.1,
+              0.01,
             ),
           );
         return `${zero.toFixed(2)} (${subnormal.toFixed(2)})`;
