@@ -17,7 +17,7 @@ import type { Machine } from '../../src/verify/machine.js';
 import { truncates } from '../../src/verify/mutants.js';
 import { storedIn } from '../common/formats.js';
 import {
-  assumeNoZeroLine,
+  assumeScalable,
   drawBadlyScaled,
   exactlyScaled,
   flushesSubnormals,
@@ -39,7 +39,7 @@ interface ConversionCase {
 const NAMES: readonly ConversionName[] = ['scalar', 'equilibrate', 'symmetric', 'clamp'];
 
 function convert({ A, conversion, theta, u }: ConversionCase, machine: Machine): Converted {
-  assumeNoZeroLine(A);
+  assumeScalable(A);
   return CONVERSIONS[conversion](A, { ...precisionsOf(machine, u), theta });
 }
 

@@ -21,7 +21,7 @@ import type { Machine } from '../../src/verify/machine.js';
 import { losesBits } from '../../src/verify/mutants.js';
 import { storedIn } from '../common/formats.js';
 import { assumeSquare } from '../common/measures.js';
-import { assumeNoZeroLine, drawBadlyScaled, exactlyScaled, source, withLargeColumn } from './setting.js';
+import { assumeScalable, drawBadlyScaled, exactlyScaled, source, withLargeColumn } from './setting.js';
 
 interface ScalingCase {
   readonly A: Matrix;
@@ -42,7 +42,7 @@ function matrices(...formats: readonly string[]): Omit<Experiment<ScalingCase, n
 }
 
 function workingFor({ A, u }: ScalingCase, machine: Machine): Arithmetic {
-  assumeNoZeroLine(A);
+  assumeScalable(A);
   return machine.arithmetic('u', u);
 }
 

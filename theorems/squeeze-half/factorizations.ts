@@ -17,7 +17,7 @@ import type { Machine } from '../../src/verify/machine.js';
 import { H } from '../common/formats.js';
 import { assumeSquare } from '../common/measures.js';
 import {
-  assumeNoZeroLine,
+  assumeScalable,
   drawBadlyScaled,
   exactlyScaled,
   precisionsOf,
@@ -46,7 +46,7 @@ function factorizeBoth(
   machine: Machine,
   alter = (factors: ScaledLu): ScaledLu => factors,
 ): BothFactorizations {
-  assumeNoZeroLine(A);
+  assumeScalable(A);
   const options = precisionsOf(machine, 'fp64', H);
   const scaled = scaledLu(A, CONVERSIONS[conversion], { ...options, powersOfTwo: true });
   const plain = { ...lu(A.pickRows(scaled.perm), options.low, { pivoting: 'none' }), perm: scaled.perm };
@@ -128,7 +128,7 @@ function unlessOverflow(A: Matrix, theta: number, machine: Machine): LuFactors |
 }
 
 function factorizeNearTop({ A, theta }: HeadroomCase, machine: Machine): Headroom {
-  assumeNoZeroLine(A);
+  assumeScalable(A);
   const { Ah } = CONVERSIONS.equilibrate(A, { ...precisionsOf(machine), theta });
   const open = new Arithmetic('fp16:emax=1023');
   return { Ah, peak: largestIntermediate(Ah, lu(Ah, open), open), factors: unlessOverflow(A, theta, machine) };

@@ -29,7 +29,7 @@ import {
 } from '../common/convergence.js';
 import { namesOf } from '../common/formats.js';
 import { gmresTolerance, type SystemCase, seededSystem, storedSystem, systemsOf } from '../common/refinement.js';
-import { assumeNoZeroLine, exactlyScaled, precisionsOf, REAL_RANGE, source } from './setting.js';
+import { assumeScalable, exactlyScaled, precisionsOf, REAL_RANGE, source } from './setting.js';
 
 export interface ScaledCase extends SystemCase {
   readonly conversion: ConversionName;
@@ -46,7 +46,7 @@ export function solveScaled(
   machine: Machine,
   options: Partial<ScaledRefinementOptions> = {},
 ): ScaledRefinement {
-  assumeNoZeroLine(A);
+  assumeScalable(A);
   return scaledGmresIr(A, b, CONVERSIONS[conversion], {
     ...precisionsOf(machine, u, uf),
     residual: machine.precision('u_r', ur),
@@ -190,7 +190,7 @@ export const equation41 = defineClaim({
     {
       name: 'the test is made on the scaled system',
       run(input, machine) {
-        assumeNoZeroLine(input.A);
+        assumeScalable(input.A);
         const fp = machine.arithmetic('u', 'fp64');
         const r = equilibrate(input.A, fp).r.map((x) => binadeOf(x));
         const A = applyScaling(input.A, { r, s: r.map(() => 1) }, fp);

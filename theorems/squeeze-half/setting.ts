@@ -4,6 +4,7 @@ import type { DiagonalScaling } from '../../src/algorithms/scaling/equilibration
 import type { Draw } from '../../src/generators/draw.js';
 import { Matrix } from '../../src/matrix/matrix.js';
 import { columnMaxima, rowMaxima } from '../../src/matrix/maxima.js';
+import { allFinite } from '../../src/matrix/vector.js';
 import type { Enclosure } from '../../src/reference/enclosure.js';
 import type { Oracle } from '../../src/reference/oracle.js';
 import { assume } from '../../src/verify/checks.js';
@@ -40,7 +41,8 @@ export function drawBadlyScaled(draw: Draw, n: number, decades: number): Matrix 
   );
 }
 
-export function assumeNoZeroLine(A: Matrix): void {
+export function assumeScalable(A: Matrix): void {
+  assume(allFinite(A.data), 'the matrix overflows in the working precision');
   assume(!rowMaxima(A).includes(0) && !columnMaxima(A).includes(0), 'a row or a column is zero');
 }
 
