@@ -22,7 +22,6 @@ export const equation24 = withSuccessCurves(
     ...luRefinements(['B', 'H', 'S'].map(methodOf)),
     cases: 20,
     mutants: [...table71.mutants, { name: 'u_f: is not rounded', fault: runsIn(D, 'u_f').fault }],
-    errata: [],
   }),
   { B: [1e1, 1e4] },
 );

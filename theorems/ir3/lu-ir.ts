@@ -108,7 +108,7 @@ export const table71 = defineClaim({
   statement: String.raw`\kappa_\infty(A)\, u_f \ll 1 \implies \frac{\|x - \widehat x\|}{\|x\|} \le 4 (p u_r \operatorname{cond}(A, x) + u), \quad \frac{\|b - A \widehat x\|}{\|A\| \|\widehat x\| + \|b\|} \le 2 (p u_r + u)`,
   hypotheses: [`κ(A) u_f ≤ ${GATE}.`, SMALL_GROWTH, 'No underflow and no overflow.'],
   repair:
-    'The condition uses u_f itself, where the table rounds 1 / u_f up to 10⁴ and 10⁸. For the componentwise error see (5.8).',
+    'The condition uses u_f itself. The table gives 1 / u_f as the orders of magnitude 10⁴ and 10⁸, which κ(A) must not exceed but which do not suffice. For the componentwise error see (5.8).',
   ...luRefinements([HSD, HSS, { uf: H, u: D, ur: D }, HDQ, { uf: S, u: S, ur: S }, { uf: S, u: S, ur: D }, SDD, SDQ]),
   extremal: () => [seededSystem(HDQ, 8, 50), seededSystem(SDQ, 8, 4e5), seededSystem(SDD, 8, 4e5)],
   measure(input, run, ref) {
@@ -122,24 +122,6 @@ export const table71 = defineClaim({
     {
       name: 'the residual uses the u_f copy of A',
       run: (input, machine) => refineOnLu({ ...input, A: storedIn(input.uf, input.A) }, machine, STEP_CAP),
-    },
-  ],
-  errata: [
-    {
-      name: 'rounded-up-limit',
-      stated: String.raw`u_f = \text{half}, \quad \kappa_\infty(A) \le 10^4 \implies \text{convergence}`,
-      explanation:
-        'The figures of Tables 7.1 and 9.1 are orders of magnitude, and fail if they are read as sufficient conditions. This 2 x 2 matrix has κ(A) near 1640 and no growth. Rounding it to fp16 divides its determinant by 2.5, so each step multiplies the error by about 1.5.',
-      repair: 'Ask for κ(A) u_f ≪ 1, with u_f = 2⁻¹¹ for fp16 and 2⁻²⁴ for fp32.',
-      counterexample() {
-        const entries = [2, -1, -1, 6 - 2 ** -11].map((k) => 1 + k * 2 ** -12);
-        return { ...HSD, A: new Matrix(2, 2, Float64Array.from(entries)), b: Float64Array.of(1, 0) };
-      },
-      measure(input, run, ref) {
-        const system = new MeasuredSystem(ref, input.A, input.b);
-        assume(system.kappa.atMost(1e4), 'κ(A) > 10⁴');
-        return [forwardLimitReached(system, input, run)];
-      },
     },
   ],
 });

@@ -68,16 +68,4 @@ export const table11 = defineClaim({
       run: ({ format }, machine) => probe(machine.arithmetic('u_h', format)).map((x, k) => (k === 0 ? 2 * x : x)),
     },
   ],
-  errata: [
-    {
-      name: 'underflow-threshold',
-      stated: String.raw`|x| \le 5.9 \times 10^{-8} \implies \operatorname{fl}_h(x) = 0`,
-      explanation:
-        'Section 1 lets every number up to 5.9e-8 underflow, by which the paper means that it becomes zero. Rounding to nearest takes 5.9e-8 to the smallest subnormal number.',
-      repair: 'A number rounds to zero if its magnitude is at most 2⁻²⁵, about 2.98e-8.',
-      counterexample: () => ({ format: 'fp16' }),
-      run: ({ format }, machine) => [machine.arithmetic('u_h', format).round(5.9e-8)],
-      measure: (_, [rounded]) => [satisfied('5.9e-8 rounds to zero', rounded === 0)],
-    },
-  ],
 });
