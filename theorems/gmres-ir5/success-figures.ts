@@ -87,7 +87,7 @@ export const figure41: Reproduction = {
   title: 'Success rate against κ(A) on bfloat16 factors',
   source,
   where: 'Figure 4.1',
-  setup: `${SETUP} The quick profile takes 4 matrices for each κ and leaves out u_p = fp128. The deep one takes 100 and all nine variants.`,
+  setup: `${SETUP} The quick profile takes 4 matrices for each κ and leaves out u_p = fp128. The deep one takes 100 and all nine variants. The published κ₂ is the last with 100 percent success, and ours the last with 90 percent.`,
   run(context) {
     const methods = Object.keys(PUBLISHED_EDGES).filter((method) => context.deep || !method.endsWith('Q'));
     const curves = successCurves(methods, context.deep ? 100 : 4, context);
@@ -132,17 +132,18 @@ export const figure42: Reproduction = {
     const methods = ['B', 'H', 'BBS', 'BHS', 'HBS', 'HHS'];
     const curves = successCurves(methods, context.deep ? 100 : 6, context);
     const decades = (method: string): number => (curves.get(method) ?? []).reduce((sum, rate) => sum + rate / 100, 0);
-    const comparisons = ['BHS', 'HBS'].map((method) => {
-      const ranking = ['H', 'BBS', method, 'HHS'];
+    const rankings = ['BHS', 'HBS'].flatMap((method) => [
+      { quantity: `decades solved, around ${method}`, ranking: ['BBS', method, 'HHS'] },
+      ...['B', 'H'].map((uf) => ({
+        quantity: `decades solved, ${method} against ${nameOf(uf)}`,
+        ranking: [uf, method],
+      })),
+    ]);
+    const comparisons = rankings.map(({ quantity, ranking }) => {
       const values = ranking.map(decades);
       const ordered = values.every((value, k) => k === 0 || values[k - 1] <= value + 0.2);
       return {
-        ...shape(
-          `decades solved, around ${method}`,
-          ranking.map(nameOf).join(' ≤ '),
-          values.map(showNumber).join(', '),
-          ordered,
-        ),
+        ...shape(quantity, ranking.map(nameOf).join(' ≤ '), values.map(showNumber).join(', '), ordered),
         tolerance: '0.2 decades',
       };
     });

@@ -63,7 +63,8 @@ export const equation83 = defineClaim({
     'No pivot is zero.',
     'No underflow and no overflow.',
   ],
-  repair: 'Only the inverse of Ã is bounded for every w. Ã itself needs w < 1.',
+  repair:
+    'Only the inverse of Ã is bounded for every w. Ã itself needs w < 1, and then (1 + w) / (1 − w) takes the place of (1 + w)².',
   generate: (draw) => drawSystem(draw, draw.pick([HDQ, BSD, SDQ]), 12, 1e6),
   prepare: storedSystem,
   editable: ['A'],
@@ -144,7 +145,7 @@ export const equation84 = defineClaim<SystemCase, Refined>({
       name: 'a-priori-condition',
       stated: String.raw`2 u \kappa_\infty(A) \mu_i + f(n)\, u\, (1 + \gamma_n^f \kappa_\infty(A))^2 \ll 1 \implies \text{convergence}`,
       explanation:
-        'The condition rests on (8.3). For (half, double, quad) and the counterexample to (8.3) with t = 2⁻⁴⁵, its left side is below 10⁻¹¹ for f(n) = n², and κ(A) is far inside Table 8.1. Yet refinement does not converge.',
+        'The condition rests on (8.3). For (half, double, quad) and the counterexample to (8.3) with t = 2⁻⁴⁵ and an unbounded exponent, its left side is below 10⁻¹¹ for f(n) = n², and κ(A) is far inside Table 8.1. Yet refinement does not converge.',
       repair: 'Ask for u κ(Ã) ≪ 1, with κ(Ã) measured.',
       counterexample: () => nearlySingularFactors(withGmres(HDQ), 2 ** -45),
       run: (input, machine) => refineOnLu(input, machine, 100, { tolerance: 0 }),
@@ -160,7 +161,7 @@ export const equation84 = defineClaim<SystemCase, Refined>({
       name: 'backward-stable-corrections',
       stated: String.raw`\|\widehat r_i - A \widehat d_i\| \le u\, (c_1 \|A\| \|\widehat d_i\| + c_2 \|\widehat r_i\|), \quad c_1, c_2 = O(1)`,
       explanation:
-        'Section 8 carries the backward stability of GMRES over from the preconditioned system to A d = r. Amestoy et al. (Five-Precision GMRES-Based Iterative Refinement, Section 3.3) note that this is too optimistic. The counterexample to (8.3) with t = 2⁻³⁰ needs constants above 1000.',
+        'Section 8 carries the backward stability of GMRES over from the preconditioned system to A d = r. Amestoy et al. (Five-Precision GMRES-Based Iterative Refinement, Section 3.3) note that this is too optimistic. The counterexample to (8.3) with t = 2⁻³⁰ and an unbounded exponent needs constants above 1000.',
       repair: 'c₁ is of order ‖Ã‖ and c₂ of order κ(A), which leads to (3.21) of that paper.',
       counterexample: () => nearlySingularFactors(withGmres(HDQ), 2 ** -30),
       run: (input, machine) => refineOnLu(input, machine, 1, { tolerance: 0 }),

@@ -168,6 +168,7 @@ function figure(number: string, title: string, panels: readonly Panel[], note = 
 type Row = Omit<Panel, 'precisions' | 'mode'>;
 
 const OUR_KAPPAS = 'Where the text does not give κ₂(A), we chose one that fits its description.';
+const OUR_TOLERANCE = 'The run that names its τ is our addition.';
 
 function luFigure(number: string, precisions: Precisions): Reproduction {
   const panels = [1e3, 1e7].map((kappa): Panel => ({ precisions, mode: 3, kappa }));
@@ -180,7 +181,7 @@ function gmresFigure(number: string, triple: Precisions, mode: 2 | 3, ...rows: r
     number,
     `GMRES-IR in (${namesOf(triple.uf, triple.u, triple.ur)}), randsvd mode ${mode}`,
     panels,
-    OUR_KAPPAS,
+    rows.some(({ tolerance }) => tolerance) ? OUR_TOLERANCE : OUR_KAPPAS,
   );
 }
 

@@ -59,7 +59,7 @@ export const corollary33 = defineClaim({
       name: 'slow-contraction',
       stated: String.raw`\phi_i < 1 \implies \frac{\|x - \widehat x\|}{\|x\|} \lesssim 4 p u_r \operatorname{cond}(A, x) + u`,
       explanation:
-        'Table 5.1 shortens the condition "sufficiently less than 1" to φ_i < 1. With A = 1 and a solver that returns 1/64 of the correction, φ_i is 0.985, and the iterate stays at an error of 60u, because each update is rounded away.',
+        'Table 5.1 shortens the condition "sufficiently less than 1" to φ_i < 1. With A = 1 and a solver that returns 1/64 of the correction, φ_i is 0.985, and the iterate stays at an error of 60u, because each update is rounded away. The corollary itself stands.',
       repair: 'Divide the limit by 1 − max φ_i.',
       counterexample: () => ({ ...HSD, A: Matrix.column([1]), b: Float64Array.of(1 + 60 * 2 ** -24) }),
       run: withScaledCorrections(1 / 64),

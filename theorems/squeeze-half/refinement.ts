@@ -122,7 +122,8 @@ export const table31 = defineClaim({
     'GMRES runs to a tolerance near u, and refinement goes on beyond (4.1).',
     MODERATE,
   ],
-  repair: 'The condition on κ(M A), which Section 4 gives, is required as well.',
+  repair:
+    'The condition on κ(M A), which Section 4 gives, is required as well. The componentwise backward error is not checked.',
   ...systems,
   run: (input, machine) =>
     solveScaled(input, machine, { tolerance: gmresTolerance(input.u), target: 0, maxSteps: STEP_CAP }),
