@@ -95,7 +95,7 @@ function solve(input: ShiftedSystem, machine: Machine, sign: 1 | -1 = 1): Shifte
 }
 
 /** (5.3) in the reference arithmetic, for the exact C = α A + β e eᵀ. */
-function exactFormula({ A, b }: ShiftedSystem, { alpha, beta }: Shifted, ref: Oracle, sign: 1 | -1): Enclosure {
+function exactFormula({ A, b }: ShiftedSystem, { alpha, beta }: Shifted, ref: Oracle): Enclosure {
   const C = ref
     .of(A)
     .scaledBy(alpha)
@@ -103,7 +103,7 @@ function exactFormula({ A, b }: ShiftedSystem, { alpha, beta }: Shifted, ref: Or
   const e = ref.of(b.map(() => 1));
   const [y, z] = [C.solve(ref.of(b).scaledBy(alpha)), C.solve(e)];
   const [sumOfY, sumOfZ] = [y, z].map((v) => e.transpose().times(v).entry(0));
-  return y.plus(z.scaledBy(sumOfY.times(sign * beta).over(real(1).minus(sumOfZ.times(beta)))));
+  return y.plus(z.scaledBy(sumOfY.times(beta).over(real(1).minus(sumOfZ.times(beta)))));
 }
 
 function solves(label: string, { A, b }: ShiftedSystem, y: Enclosure, accuracy: number): Check {
@@ -122,7 +122,7 @@ export const equation53 = defineClaim({
     'A and C are nonsingular. The formula is checked to 14 digits in the reference arithmetic.',
     'Its evaluation in fp64 is checked to 6 digits, where (‖C‖ + n |β|) ‖C⁻¹‖ and (‖C‖ + n |β|) ‖(α A)⁻¹‖ are at most 1000.',
   ],
-  repair: 'The sign before the fraction is a plus.',
+  repair: "The sign before the fraction is a plus, as in the authors' code. The printed minus is a misprint.",
   cases: 24,
   generate(draw): ShiftedSystem {
     const input = drawShift(draw);
@@ -138,7 +138,7 @@ export const equation53 = defineClaim({
     { A: new Matrix(2, 2, Float64Array.of(1 - 2 ** -6, 1, 1, 1)), onto: SYMMETRIC, b: Float64Array.of(1, 0) },
   ],
   measure(input, output, ref) {
-    const formula = solves('relative error of the formula', input, exactFormula(input, output, ref, 1), 1e-14);
+    const formula = solves('relative error of the formula', input, exactFormula(input, output, ref), 1e-14);
     const size = ref.of(output.C).normInf().plus(real(output.beta).abs().times(input.A.rows));
     const inverses = [
       ref.of(output.C).inverse().normInf(),
@@ -148,21 +148,4 @@ export const equation53 = defineClaim({
     return [formula, solves('relative error in fp64', input, ref.of(output.x), 1e-6)];
   },
   mutants: [{ name: 'the fraction is subtracted', run: (input, machine) => solve(input, machine, -1) }],
-  errata: [
-    {
-      name: 'sign',
-      stated: String.raw`x = \left(C^{-1} - \frac{\beta C^{-1} e e^T C^{-1}}{1 - \beta e^T C^{-1} e}\right) \alpha b`,
-      explanation:
-        'For A = [2 1; 1 3], α = β = 1 and b = (1, 0), the solution is (0.6, −0.2), and the formula gives (0.4, −0.3).',
-      repair: 'A plus before the fraction.',
-      counterexample: (): ShiftedSystem => ({
-        A: new Matrix(2, 2, Float64Array.of(2, 1, 1, 3)),
-        onto: [2, 4],
-        b: Float64Array.of(1, 0),
-      }),
-      measure: (input, output, ref) => [
-        solves('relative error of the formula', input, exactFormula(input, output, ref, -1), 1e-14),
-      ],
-    },
-  ],
 });
