@@ -11,7 +11,7 @@ import { npyBytes } from '../dist/src/io/npy.js';
 import { vectorOf } from '../dist/src/matrix/vector.js';
 import { Oracle } from '../dist/src/reference/oracle.js';
 import { encloseProduct } from '../dist/src/reference/product.js';
-import { arb, best, folder, node, numpy, roundoff, seconds } from './timing.js';
+import { arb, best, folder, node, numpy, onOneCore, roundoff, seconds } from './timing.js';
 
 const random = new Random(1);
 const operands = (n, format) => [0, 1].map(() => normalMatrix(random, n).roundedTo(new Arithmetic(format)));
@@ -94,7 +94,8 @@ const ROWS = {
   'validate solve, sparse': () => [250_000, 1_000_000, 4_000_000].map(sparseSolve).join('; '),
   'check, 2 threads'() {
     const [one, two] = ['1', '2'].map((jobs) => roundoff(['check', '--jobs', jobs]).time);
-    return against(two, '1 thread', one, 1.7);
+    const confined = onOneCore(['check', '--jobs', '1']);
+    return against(two, '1 thread', one, 1.7) + (confined ? `; 1 thread confined to one core ${shown(confined)}` : '');
   },
   'round, whole process'() {
     const ours = best(20, () =>

@@ -42,6 +42,17 @@ export function roundoff(args) {
   return { time, megabytes: Number(stderr.trim().split('\n').at(-1)) / 1024 };
 }
 
+/** Without this, the engine compiles and collects garbage on a second core even for one thread. */
+export function onOneCore(args) {
+  let status;
+  const time = seconds(() => {
+    ({ status } = spawnSync('taskset', ['-c', '0', process.execPath, 'dist/src/cli/main.js', ...args], {
+      stdio: 'ignore',
+    }));
+  });
+  return status === 0 ? time : undefined;
+}
+
 function printedSeconds(command, args) {
   const { status, stdout } = spawnSync(command, args.map(String), { encoding: 'utf8' });
   return status === 0 ? Number(stdout) : undefined;

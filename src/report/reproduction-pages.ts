@@ -64,7 +64,7 @@ export function addReproductionPages(
     badge(verdict),
   ]);
   const body = html`<h1>Published tables and figures</h1>
-<p>Each is regenerated and compared with the published values within a stated tolerance. <em>Explained</em> means that it differs only where we know why; <em>skipped</em>, that its matrices are missing.</p>
+<p>Each is regenerated and compared with the published values within a stated tolerance. <em>Explained</em> means that it differs only where that is on record, with the cause if we know it; <em>skipped</em>, that its matrices are missing.</p>
 ${table(['table or figure', 'about', 'verdict'], rows)}`;
   files.set('reproductions.html', page('Published tables and figures', body, { links, root: '' }));
 }

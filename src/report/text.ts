@@ -7,7 +7,8 @@ export function showRatio(ratio: number | null | undefined): string {
   if (ratio === null || ratio === undefined) return '–';
   if (ratio >= Number.MAX_VALUE) return '∞';
   if (ratio === 1 || Math.abs(ratio - 1) >= 1e-2) return showNumber(ratio);
-  const digits = Math.min(15, Math.ceil(-Math.log10(Math.abs(ratio - 1))) + 1);
+  const digits = Math.ceil(-Math.log10(Math.abs(ratio - 1))) + 1;
+  if (digits > 8) return `1 ${ratio < 1 ? '−' : '+'} ${Math.abs(ratio - 1).toExponential(0)}`;
   return ratio.toFixed(digits);
 }
 

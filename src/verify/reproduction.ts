@@ -14,7 +14,7 @@ export interface Comparison {
   readonly ours: string;
   readonly tolerance: string;
   readonly agrees: boolean;
-  /** The known reason for a difference. A difference without one fails the run. */
+  /** What we know of a difference. One that is not on record in this way fails the run. */
   readonly explanation?: string;
 }
 
@@ -79,7 +79,7 @@ export interface Reproduction {
 }
 
 export interface ReproductionResult extends Omit<Reproduction, 'run'>, Required<Findings> {
-  /** `explained`: it differs only where the reason is known. `skipped`: it has none of its matrices. */
+  /** `explained`: every difference has an explanation. `skipped`: it has none of its matrices. */
   readonly verdict: 'agrees' | 'explained' | 'differs' | 'skipped';
   readonly missing: readonly string[];
   readonly error?: string;

@@ -22,12 +22,14 @@ export function shardOf<T>(claims: readonly T[], { index, count }: { index: numb
   return claims.filter((_, k) => k % count === index - 1);
 }
 
-async function checkInPool(pool: Piscina, task: Task, parts: number): Promise<ClaimResult> {
+/** The first thread judges part 0 of the cases and concludes; any others judge a part each. */
+async function checkOn(threads: readonly Piscina[], task: Task): Promise<ClaimResult> {
+  const parts = threads.length;
   const judged: Timed<CaseRecord[]>[] = await Promise.all(
-    range(parts).map((part) => pool.run({ ...task, part, parts }, { name: 'judgePart' })),
+    threads.map((thread, part) => thread.run({ ...task, part, parts }, { name: 'judgePart' })),
   );
   const records = judged.flatMap(({ value }) => value).sort((a, b) => a.index - b.index);
-  const concluded: Timed<ClaimResult> = await pool.run({ ...task, records }, { name: 'conclude' });
+  const concluded: Timed<ClaimResult> = await threads[0].run({ ...task, records }, { name: 'conclude' });
   return { ...concluded.value, timeMs: Math.round(judged.reduce((sum, { timeMs }) => sum + timeMs, concluded.timeMs)) };
 }
 
@@ -37,30 +39,39 @@ async function checkInPool(pool: Piscina, task: Task, parts: number): Promise<Cl
  */
 export async function runSuite(claims: readonly Claim[], suite: SuiteOptions): Promise<ClaimResult[]> {
   const { modules, jobs, signal, onProgress, ...options } = suite;
-  // With few claims, their cases are shared out as well.
-  const parts = claims.length < 4 * jobs ? jobs : 1;
-  const pool = new Piscina({ filename: packagePath('dist/src/verify/worker.js'), minThreads: jobs, maxThreads: jobs });
-  const stop = (): void => void pool.destroy();
+  // Measuring makes many short-lived numbers, which a large young generation collects cheaply.
+  const settings = { minThreads: 1, maxThreads: 1, resourceLimits: { maxYoungGenerationSizeMb: 192 } };
+  const threads = range(jobs).map(
+    () => new Piscina({ filename: packagePath('dist/src/verify/worker.js'), ...settings }),
+  );
+  const stop = (): Promise<unknown> => Promise.all(threads.map((thread) => thread.destroy()));
   signal?.addEventListener('abort', stop);
   const results = new Map<Claim, ClaimResult>();
   const finished = (): ClaimResult[] => claims.flatMap((claim) => results.get(claim) ?? []);
-  const waiting = claims.values();
-  const takeTurns = async (): Promise<void> => {
-    for (const claim of waiting) {
+
+  // Each thread compiles the code that it runs, so it keeps to neighbouring claims until it has to help another.
+  const share = Math.ceil(claims.length / jobs);
+  const queues = range(jobs).map((k) => claims.slice(k * share, (k + 1) * share));
+  const nextFor = (k: number): Claim | undefined =>
+    queues[k].shift() ?? queues.reduce((a, b) => (b.length > a.length ? b : a)).pop();
+  const work = async (k: number): Promise<void> => {
+    // With few claims, their cases are shared out as well.
+    const own = claims.length < 4 * jobs ? [...threads.slice(k), ...threads.slice(0, k)] : [threads[k]];
+    for (let claim = nextFor(k); claim && !signal?.aborted; claim = nextFor(k)) {
+      const result = await checkOn(own, { modules, id: claim.id, options }).catch(messageOf);
       if (signal?.aborted) return;
-      const result = await checkInPool(pool, { modules, id: claim.id, options }, parts).catch((error) =>
-        failedResult(claim, `its worker thread crashed: ${messageOf(error)}`),
+      results.set(
+        claim,
+        typeof result === 'string' ? failedResult(claim, `its worker thread crashed: ${result}`) : result,
       );
-      if (signal?.aborted) return;
-      results.set(claim, result);
       onProgress?.(finished());
     }
   };
   try {
-    await Promise.all(range(jobs).map(takeTurns));
+    await Promise.all(range(jobs).map(work));
   } finally {
     signal?.removeEventListener('abort', stop);
-    await pool.destroy();
+    await stop();
   }
   return finished();
 }
