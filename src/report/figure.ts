@@ -1,6 +1,6 @@
 /** A picture with links that save it and its data. */
 import { html, type Markup } from './markup.js';
-import type { SiteFiles } from './page.js';
+import { prose, type SiteFiles } from './page.js';
 
 export type Rows = readonly (readonly (string | number)[])[];
 
@@ -26,5 +26,5 @@ export function figure(svg: Markup, data: Rows, caption: string, place?: Place):
     const name = `${place?.path.split('/').at(-1) ?? 'figure'}.${ending}`;
     return html`<a href="${place ? name : `data:${type};base64,${Buffer.from(content).toString('base64')}`}" download="${name}">${ending.toUpperCase()}</a>`;
   };
-  return html`<figure>${svg}<figcaption>${caption} Save as ${link('svg', 'image/svg+xml', svg.text)} or ${link('csv', 'text/csv', csv(data))}.</figcaption></figure>`;
+  return html`<figure>${svg}<figcaption>${prose(caption)} Save as ${link('svg', 'image/svg+xml', svg.text)} or ${link('csv', 'text/csv', csv(data))}.</figcaption></figure>`;
 }

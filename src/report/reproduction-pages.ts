@@ -36,7 +36,7 @@ function reproductionPage(result: ReproductionResult, files: SiteFiles, links: F
     ...[quantity, published, ours, tolerance].map(prose),
     html`${badge(agrees ? 'agrees' : explanation ? 'explained' : 'differs')} ${!agrees && html`<div class="soft">${explanation}</div>`}`,
   ]);
-  const body = html`<h1>${title}</h1><p class="soft">${citation(source, where)}</p>
+  const body = html`<h1>${prose(title)}</h1><p class="soft">${citation(source, where)}</p>
 <p class="panel"><code>${id}</code> ${badge(verdict)} ${error}</p><p>${prose(setup)}</p>
 ${missing.length > 0 && html`<p>Missing matrices: ${missing.join(', ')}. ${WHERE_TO_GET_MATRICES}</p>`}
 <div class="figures">${figuresOf(result, files)}</div>
@@ -59,12 +59,11 @@ export function addReproductionPages(
 ): void {
   for (const result of results) files.set(`reproductions/${result.id}.html`, reproductionPage(result, files, links));
   const rows = results.map(({ id, title, verdict }) => [
-    html`<a href="reproductions/${id}.html">${id}</a>`,
-    title,
+    html`<a href="reproductions/${id}.html">${id}</a><div class="soft">${prose(title)}</div>`,
     badge(verdict),
   ]);
   const body = html`<h1>Published tables and figures</h1>
 <p>Each is regenerated and compared with the published values within a stated tolerance. <em>Explained</em> means that it differs only where that is on record, with the cause if we know it; <em>skipped</em>, that its matrices are missing.</p>
-${table(['table or figure', 'about', 'verdict'], rows)}`;
+${table(['table or figure', 'verdict'], rows)}`;
   files.set('reproductions.html', page('Published tables and figures', body, { links, root: '' }));
 }
