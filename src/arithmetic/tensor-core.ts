@@ -55,7 +55,9 @@ export function tensorCoreParameters(device: string, input: FormatLike, output: 
   const offered = Object.keys(modes).map((key) =>
     key.includes('>') ? key.replace('>', ' to ') : `${key} to fp32 or fp16`,
   );
-  throw new InputError(`The ${name} has no mode from ${from} to ${to}. It offers ${offered.join('; ')}.`);
+  throw new InputError(
+    `The ${name} has no mode from ${from} to ${to}. It offers ${offered.join('; ')}. Declare one of these as input and output.`,
+  );
 }
 
 /**

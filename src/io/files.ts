@@ -37,7 +37,9 @@ export function readJson<T>(path: string, schema: z.ZodType<T>, what: string): T
   try {
     value = JSON.parse(new TextDecoder(encoding).decode(bytes));
   } catch (error) {
-    throw new InputError(`${path} is not ${what}, since it is not valid JSON: ${messageOf(error)}`);
+    throw new InputError(
+      `${path} is not ${what}, since it is not valid JSON: ${messageOf(error).replace(/\p{Cc}/gu, ' ')}`,
+    );
   }
   const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data;

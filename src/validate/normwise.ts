@@ -1,6 +1,6 @@
 /** The two tiers for an error that is one number. */
 import { Arithmetic } from '../arithmetic/arithmetic.js';
-import { unbounded, unitRoundoff } from '../arithmetic/format.js';
+import { formatOf, unbounded, unitRoundoff } from '../arithmetic/format.js';
 import { Breakdown } from '../errors.js';
 import { Matrix } from '../matrix/matrix.js';
 import type { Enclosure } from '../reference/enclosure.js';
@@ -83,8 +83,10 @@ export function judgeNormwise(problem: NormwiseProblem): NormwiseVerdict {
 
 /** Names a narrower format that would give an error of this size. */
 export function narrowerPrecision(error: number, precision: string, result: Float64Array): string | undefined {
+  // A larger error is no sign of any format, but of a wrong answer.
+  if (error > 0.02) return undefined;
   const fitting = narrowerThan(precision).filter(
-    (format) => error < 10 * unitRoundoff(format) && error > unitRoundoff(format) / 100,
+    (format) => formatOf(format).bits > 8 && error < 10 * unitRoundoff(format) && error > unitRoundoff(format) / 100,
   );
   const holding = fitting.findLast((format) => allIn(format, result));
   if (holding)

@@ -105,6 +105,8 @@ function judgeSolve(
       return 'The result solves Aᵀ x = b. Look at row-major against column-major storage.';
     if (epsilon > 0)
       return `The error is ${showNumber(size / epsilon)} times ε. The solver may have stopped at its iteration limit, or used a looser threshold.`;
+    if (size > 0.02)
+      return 'The result does not solve this system at all. Check that the files belong together, and that A is not singular.';
     const others =
       'An explicit inverse, a lack of pivoting or a refinement that did not converge would do this too. For an approximate method, declare --epsilon.';
     const narrower = narrowerPrecision(size, precision, X.data);

@@ -169,7 +169,16 @@ export function judgeScans(
   const { error, at } = largestError(problem, byError);
   // Bounds differ between entries. The one that is shown lies on the side of the error that the verdict says.
   const bound = outside === 0 && at ? measureEntry(problem, bounds, at).bound : nearest.bound;
-  return { verdict, error, ...nearest, bound, basis, diagnosis, measures, heatMap };
+  return {
+    verdict,
+    error: overflowed.length > 0 ? null : error,
+    ...nearest,
+    bound,
+    basis,
+    diagnosis,
+    measures,
+    heatMap,
+  };
 }
 
 /** Both tiers, on this thread. */
