@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Matrix } from '../../src/matrix/matrix.js';
 import { gamma, real } from '../../src/reference/real.js';
+import { planCases } from '../../src/verify/cases.js';
 import { checkClaim } from '../../src/verify/check-claim.js';
 import { assume, atMost, failureRate } from '../../src/verify/checks.js';
 import { judge } from '../../src/verify/judge.js';
@@ -65,6 +66,16 @@ test('too few passes, a throwing claim, a surviving mutant and an unconfirmed er
   expect(problems({ errata: [{ name: 'true', counterexample: () => ({ x: 1 }), measure: square.measure }] })).toBe(
     'erratum not confirmed: true',
   );
+});
+
+test('a mutant that only one generated case catches is caught under every seed', () => {
+  const rare = planCases(square, {})[5].make().input.x;
+  const mutants = [
+    { name: 'rare', run: (input, machine) => (input.x === rare ? Float64Array.of(0) : square.run(input, machine)) },
+  ];
+  expect(checkClaim({ ...square, mutants }, { seed: 9, mutants: true }).mutants).toEqual([
+    { name: 'rare', caught: true, by: 'generated 6 of seed 1' },
+  ]);
 });
 
 test('the failure-rate test allows the binomial tail and no more', () => {

@@ -118,6 +118,13 @@ export function failedResult(claim: Claim, note: string): ClaimResult {
   return { ...tally(claim, [], {}), note };
 }
 
+function defaultGenerated(claim: Claim, { seed = 1, profile = 'quick' }: CheckOptions): PlannedCase[] {
+  if (seed === 1 && profile === 'quick') return [];
+  return planCases(claim, {}).flatMap((planned) =>
+    planned.draw ? [{ ...planned, origin: `${planned.origin} of seed 1` }] : [],
+  );
+}
+
 /** Fills in what needs more than the records: the worst case, a shrunk violation, the errata and the mutants. */
 function examine(result: ClaimResult, claim: Claim, records: readonly CaseRecord[], options: CheckOptions): void {
   const cases = planCases(claim, options);
@@ -138,10 +145,9 @@ function examine(result: ClaimResult, claim: Claim, records: readonly CaseRecord
     result.worstRatio = result.worst.ratio ?? null;
   }
   result.errata = (claim.errata ?? []).map((erratum) => confirmErratum(claim, erratum));
-  // Mutants test the check and not the user's matrix, and only a case that the true algorithm does not violate counts.
-  const own = options.matrix
-    ? planCases(claim, { ...options, matrix: undefined })
-    : cases.filter((_, index) => records[index].outcome !== 'violated');
+  if (!options.mutants && !options.lostBits) return;
+  // Mutants test the check, and not the user's matrix or seed. So the cases of the default run always take part.
+  const own = options.matrix ? planCases(claim, {}) : [...cases, ...defaultGenerated(claim, options)];
   if (options.mutants) {
     result.mutants = claim.mutants.map((mutant) => {
       const by = catchingCase(claim, own, mutant)?.origin;

@@ -4,11 +4,12 @@ import type { Claim, Mutant } from './claim.js';
 import { judge } from './judge.js';
 import { losesBits } from './mutants.js';
 
-/** The first case that the mutant violates. A mutant that only crashes or leaves the hypotheses is not caught. */
+/** The first case that the mutant violates and the algorithm does not. A crash, or leaving the hypotheses, is no catch. */
 export function catchingCase(claim: Claim, cases: readonly PlannedCase[], mutant: Mutant): PlannedCase | undefined {
   return cases.find((planned) => {
     try {
-      return judge(claim, planned.make(), { mutant }).outcome === 'violated';
+      const made = planned.make();
+      return judge(claim, made, { mutant }).outcome === 'violated' && judge(claim, made).outcome !== 'violated';
     } catch {
       return false;
     }
