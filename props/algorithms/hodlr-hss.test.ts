@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { lu } from '../../src/algorithms/dense/lu.js';
 import { expand, largestRank } from '../../src/algorithms/hierarchical/h-matrix.js';
-import { entryOfMatrix, productsOf } from '../../src/algorithms/hodlr/access.js';
+import { entryOfMatrix } from '../../src/algorithms/hodlr/access.js';
 import { compressThroughQr, pivotedQrTo } from '../../src/algorithms/hodlr/compression.js';
 import {
   hodlrFromDense,
@@ -24,6 +24,7 @@ import { hssFromSamples } from '../../src/algorithms/hss/sampling.js';
 import { determinantFactors, hssSolve } from '../../src/algorithms/hss/solve.js';
 import { hssToolbox } from '../../src/algorithms/hss/toolbox.js';
 import { hssCholesky, ulv } from '../../src/algorithms/hss/ulv.js';
+import { productsOf } from '../../src/algorithms/lowrank/matrix-free.js';
 import { compress } from '../../src/algorithms/lowrank/truncation.js';
 import { solveToeplitz } from '../../src/algorithms/toeplitz/solver.js';
 import { Arithmetic } from '../../src/arithmetic/arithmetic.js';

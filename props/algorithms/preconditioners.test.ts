@@ -6,7 +6,8 @@ import { cgne } from '../../src/algorithms/krylov/cgne.js';
 import { cgs } from '../../src/algorithms/krylov/cgs.js';
 import { restartedGmres } from '../../src/algorithms/krylov/restarted-gmres.js';
 import { LowRank } from '../../src/algorithms/lowrank/low-rank.js';
-import { matrixFree, randomizedLowRank } from '../../src/algorithms/lowrank/randomized.js';
+import { productsOf } from '../../src/algorithms/lowrank/matrix-free.js';
+import { randomizedLowRank } from '../../src/algorithms/lowrank/randomized.js';
 import { approximateLu, growthFactor } from '../../src/algorithms/preconditioners/approximate-lu.js';
 import { denseFactorization, productOfFactors } from '../../src/algorithms/preconditioners/factorization.js';
 import { incompleteLu } from '../../src/algorithms/preconditioners/incomplete-lu.js';
@@ -125,7 +126,7 @@ describe('low-rank correction', () => {
 
   test.each([1, 3])('variant %i gives rank 0 for a zero matrix', (variant) => {
     const options = { ...CORRECTION_VARIANTS[variant], random: new Random(1) };
-    expect(randomizedLowRank(matrixFree(new Matrix(5, 3), fp64), fp64, options)).toMatchObject({
+    expect(randomizedLowRank(productsOf(new Matrix(5, 3), fp64), fp64, options)).toMatchObject({
       rows: 5,
       cols: 3,
       rank: 0,

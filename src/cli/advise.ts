@@ -1,7 +1,7 @@
 import { Option } from 'commander';
 import { shellWord } from '../report/text.js';
+import { showNumber } from '../show-number.js';
 import { type Advice, type AdviceOptions, advise, type Candidate } from '../simulate/advise.js';
-import { showNumber } from '../verify/reproduction.js';
 import { defineCommand, positiveNumber } from './options.js';
 import { EXIT, print, printJson, printTable } from './output.js';
 import { type SystemFiles, withSystem } from './system-files.js';

@@ -1,9 +1,9 @@
 import { InputError, messageOf } from '../errors.js';
 import { showRatio } from '../report/text.js';
+import { showNumber } from '../show-number.js';
 import { showCase } from '../verify/check-claim.js';
 import { countEntries } from '../verify/entries.js';
 import { type Judgement, judge, type Outcome } from '../verify/judge.js';
-import { showNumber } from '../verify/reproduction.js';
 import { openCase, readSavedCase } from '../verify/saved-case.js';
 import { claimsOption, defineCommand } from './options.js';
 import { coloured, EXIT, print, printJson, printTable } from './output.js';

@@ -1,13 +1,13 @@
 import { statSync } from 'node:fs';
 import { InputError } from '../errors.js';
 import { requireWritableFolder } from '../io/files.js';
+import { showNumber } from '../show-number.js';
 import { select } from '../verify/catalogue.js';
 import {
   type ReproduceOptions,
   type Reproduction,
   type ReproductionResult,
   reproduce,
-  showNumber,
   WHERE_TO_GET_MATRICES,
 } from '../verify/reproduction.js';
 import { claimsOption, defineCommand, profileOption, seedOption } from './options.js';

@@ -112,6 +112,10 @@ export function toDense(A: AnyMatrix): Matrix {
   return A instanceof SparseMatrix ? A.toDense() : A;
 }
 
+export function toSparse(A: AnyMatrix): SparseMatrix {
+  return A instanceof SparseMatrix ? A : SparseMatrix.fromDense(A);
+}
+
 export function storedValues(A: AnyMatrix): Float64Array {
   return A instanceof SparseMatrix ? A.values : A.data;
 }

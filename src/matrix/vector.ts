@@ -41,3 +41,7 @@ export function plainNorm(x: Float64Array): number {
 export function partition(n: number, size: number): { start: number; size: number }[] {
   return range(Math.ceil(n / size)).map((k) => ({ start: k * size, size: Math.min(size, n - k * size) }));
 }
+
+export function inversePermutation(perm: readonly number[]): number[] {
+  return range(perm.length).sort((i, k) => perm[i] - perm[k]);
+}

@@ -1,6 +1,7 @@
 /** The page of one claim, and the page of all errata. */
+
+import { showNumber } from '../show-number.js';
 import { type Claim, meaningOf } from '../verify/claim.js';
-import { showNumber } from '../verify/reproduction.js';
 import type { ClaimResult, ShownCase } from '../verify/results.js';
 import { casePath } from '../verify/saved-case.js';
 import { boundPlotSvg } from './chart.js';

@@ -1,4 +1,5 @@
-import { type ReproductionResult, showNumber, WHERE_TO_GET_MATRICES } from '../verify/reproduction.js';
+import { showNumber } from '../show-number.js';
+import { type ReproductionResult, WHERE_TO_GET_MATRICES } from '../verify/reproduction.js';
 import { chartSvg } from './chart.js';
 import { figure } from './figure.js';
 import { blockMapSvg } from './grids.js';

@@ -1,5 +1,5 @@
 /** Numbers and commands as the terminal, the pages and the summaries all show them. */
-import { showNumber } from '../verify/reproduction.js';
+import { showNumber } from '../show-number.js';
 import type { Results } from '../verify/results.js';
 
 /** A ratio keeps enough digits to tell on which side of 1 it lies. */

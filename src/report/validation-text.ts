@@ -1,7 +1,8 @@
 /** A validation as labelled lines, for the terminal, its page and the matchers. */
+
+import { showNumber } from '../show-number.js';
 import { OPERATIONS } from '../validate/operations.js';
 import type { Validation } from '../validate/validation.js';
-import { showNumber } from '../verify/reproduction.js';
 
 const MEASURES: Readonly<Record<string, string>> = {
   entriesOutside: 'entries outside',

@@ -7,9 +7,8 @@ import { OutsideHypotheses, Undecided } from '../reference/signals.js';
 import { isSingular } from '../reference/singularity.js';
 import { svd } from '../reference/svd.js';
 import { leastSquaresBackwardError } from '../validate/lstsq.js';
-import { LARGEST_EXACT_ORDER, requireTight } from '../validate/normwise.js';
+import { LARGEST_EXACT_ORDER, requireTight, requireVerifiable } from '../validate/measuring.js';
 import { denseOf, findNotFinite, type MatrixLike, matrixOf, requireShape, shapeOf } from '../validate/operands.js';
-import { requireVerifiable } from '../validate/solve.js';
 import { MeasuredSystem } from '../verify/measured-system.js';
 
 /** A has no inverse, or none that can be verified. */

@@ -5,10 +5,11 @@ import { unitRoundoff } from '../arithmetic/format.js';
 import { Breakdown, InputError } from '../errors.js';
 import type { Matrix } from '../matrix/matrix.js';
 import { allFinite } from '../matrix/vector.js';
+import { showNumber } from '../show-number.js';
 import type { MatrixLike } from '../validate/operands.js';
-import { showNumber } from '../verify/reproduction.js';
-import { type Plan, type PlanOptions, planOf, type Run, runPlan } from './plan.js';
+import { type Plan, type PlanOptions, planOf } from './plan.js';
 import { type Errors, type Problem, problemsOf, systemOf } from './problem.js';
+import { type Run, runPlan } from './run.js';
 
 export interface SolveStep extends Errors {
   /** Of the inner method. */

@@ -1,5 +1,7 @@
+import { Matrix } from '../matrix/matrix.js';
 import { range } from '../matrix/vector.js';
-import type { HeatMap } from './validation.js';
+import type { Enclosure } from '../reference/enclosure.js';
+import type { Finding, HeatMap } from './validation.js';
 
 const MOST_TILES = 64;
 
@@ -34,4 +36,27 @@ export function heatMapOf(parts: readonly Tiles[]): HeatMap {
     range(across).map((j) => Number(largest(i * across + j).toPrecision(3))),
   );
   return { ...shape, tiles };
+}
+
+/** The largest entry of a residual, and a map of its entries over an even share of the allowed Frobenius norm. */
+export function locate(residual: Enclosure, allowedNorm: number): Pick<Finding, 'worst' | 'heatMap'> {
+  const R = residual.approximate();
+  return locateIn(R, () => allowedNorm / Math.sqrt(R.data.length));
+}
+
+export function locateIn(
+  { rows, cols, data }: Matrix,
+  allowed: (column: number) => number,
+): Pick<Finding, 'worst' | 'heatMap'> {
+  const [tiles, limits] = [emptyTiles(rows, cols), Matrix.build(1, cols, (_, j) => allowed(j)).data];
+  let [worst, worstRatio] = [0, 0];
+  for (let at = 0; at < data.length; at++) {
+    const ratio = Math.abs(data[at]) / limits[at % cols];
+    raiseTile(tiles, Math.floor(at / cols), at % cols, ratio);
+    if (ratio > worstRatio) [worst, worstRatio] = [at, ratio];
+  }
+  return {
+    worst: { row: Math.floor(worst / cols) + 1, column: (worst % cols) + 1, residual: data[worst] },
+    heatMap: heatMapOf([tiles]),
+  };
 }

@@ -2,11 +2,12 @@ import { unitRoundoff } from '../arithmetic/format.js';
 import { InputError } from '../errors.js';
 import type { Matrix } from '../matrix/matrix.js';
 import { plainNorm, range } from '../matrix/vector.js';
-import { showNumber } from '../verify/reproduction.js';
+import { showNumber } from '../show-number.js';
 import { allIn, type Declaration, declarationOf, narrowerThan } from './declaration.js';
-import { judgeNormwise, locate } from './normwise.js';
+import { locate } from './heat-map.js';
+import { relativeResidual } from './measuring.js';
+import { judgeNormwise } from './normwise.js';
 import { denseOf, findNotFinite, type MatrixLike, requireShape, shapeOf } from './operands.js';
-import { relativeResidual } from './qr.js';
 import { type Finding, sentences, type Validation } from './validation.js';
 
 export type LowRankData = Readonly<Record<'a' | 'x' | 'y', MatrixLike>>;

@@ -4,7 +4,7 @@ import { unitRoundoff } from '../arithmetic/format.js';
 import { type Declaration, declarationOf, declaredFormat } from './declaration.js';
 import { denseOf, findNotFinite, type MatrixLike, requireShape, shapeOf } from './operands.js';
 import { entryBounds, type ProductProblem } from './product/bound.js';
-import { formatOfLikeErrors, matchingRival } from './product/rivals.js';
+import { distinctErrors, formatOfLikeErrors, matchingRival } from './product/rivals.js';
 import { scanOnThreads } from './product/threads.js';
 import { type Explain, judgeProduct, judgeScans } from './product/verdict.js';
 import { type Finding, unmeasured, type Validation } from './validation.js';
@@ -45,10 +45,7 @@ function withoutMeasuring({ A, B, input }: ProductProblem): Finding | undefined 
 function explainer(problem: ProductProblem): Explain {
   return (entries) => {
     const rival = matchingRival(entries, problem);
-    const says =
-      rival || new Set(entries.map(({ residual }) => residual)).size < 4
-        ? undefined
-        : formatOfLikeErrors(entries, problem);
+    const says = rival || distinctErrors(entries) < 4 ? undefined : formatOfLikeErrors(entries, problem);
     return says ? { says, certain: false } : rival;
   };
 }

@@ -2,14 +2,10 @@
 import { Arithmetic } from '../arithmetic/arithmetic.js';
 import { formatOf, unbounded, unitRoundoff } from '../arithmetic/format.js';
 import { Breakdown } from '../errors.js';
-import { Matrix } from '../matrix/matrix.js';
-import type { Enclosure } from '../reference/enclosure.js';
-import { Oracle } from '../reference/oracle.js';
 import type { Real } from '../reference/real.js';
-import { NotFinite, Undecided } from '../reference/signals.js';
-import { showNumber } from '../verify/reproduction.js';
+import { NotFinite } from '../reference/signals.js';
+import { showNumber } from '../show-number.js';
 import { allIn, narrowerThan } from './declaration.js';
-import { emptyTiles, heatMapOf, raiseTile } from './heat-map.js';
 import { type Finding, sentences, type Verdict } from './validation.js';
 
 /** A result is suspect at this many times the error of the standard method on the same data. */
@@ -94,47 +90,4 @@ export function narrowerPrecision(error: number, precision: string, result: Floa
   return (
     fitting[0] && `The error is at the level of ${fitting[0]}, so a step or a copy of the data may be in that format.`
   );
-}
-
-/** Measures fast, and exactly where the data are too near the ends of the range for that. */
-export function measured<T>(measure: (ref: Oracle) => T): T {
-  try {
-    return measure(new Oracle('enclosure'));
-  } catch (error) {
-    if (error instanceof Undecided) return measure(new Oracle('integer'));
-    throw error;
-  }
-}
-
-/** The largest order at which exact integers take over where an enclosed solution is too wide. */
-export const LARGEST_EXACT_ORDER = 150;
-
-/** Near κ = 1e15 the fast oracle encloses a solution too loosely to show errors of order u. */
-export function requireTight(x: Enclosure): Enclosure {
-  if (x.oracle.name !== 'enclosure' || x.rows > LARGEST_EXACT_ORDER) return x;
-  if (x.minus(x.midpoint()).normMax().upper.lte(x.normMax().lower.times(1e-18))) return x;
-  throw new Undecided('the solution is enclosed too loosely');
-}
-
-/** The largest entry of a residual, and a map of its entries over an even share of the allowed Frobenius norm. */
-export function locate(residual: Enclosure, allowedNorm: number): Pick<Finding, 'worst' | 'heatMap'> {
-  const R = residual.approximate();
-  return locateIn(R, () => allowedNorm / Math.sqrt(R.data.length));
-}
-
-export function locateIn(
-  { rows, cols, data }: Matrix,
-  allowed: (column: number) => number,
-): Pick<Finding, 'worst' | 'heatMap'> {
-  const [tiles, limits] = [emptyTiles(rows, cols), Matrix.build(1, cols, (_, j) => allowed(j)).data];
-  let [worst, worstRatio] = [0, 0];
-  for (let at = 0; at < data.length; at++) {
-    const ratio = Math.abs(data[at]) / limits[at % cols];
-    raiseTile(tiles, Math.floor(at / cols), at % cols, ratio);
-    if (ratio > worstRatio) [worst, worstRatio] = [at, ratio];
-  }
-  return {
-    worst: { row: Math.floor(worst / cols) + 1, column: (worst % cols) + 1, residual: data[worst] },
-    heatMap: heatMapOf([tiles]),
-  };
 }

@@ -127,3 +127,7 @@ export function findNotFinite(
   }
   return undefined;
 }
+
+export function isUpper({ data, cols }: Matrix): boolean {
+  return data.every((a, at) => a === 0 || at % cols >= Math.floor(at / cols));
+}

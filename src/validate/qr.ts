@@ -2,28 +2,17 @@ import { householderQr, thinQ } from '../algorithms/dense/qr.js';
 import type { Arithmetic } from '../arithmetic/arithmetic.js';
 import { formatOf, unitRoundoff } from '../arithmetic/format.js';
 import { Matrix } from '../matrix/matrix.js';
-import type { Enclosure } from '../reference/enclosure.js';
-import { type Real, real } from '../reference/real.js';
-import { showNumber } from '../verify/reproduction.js';
+import type { Real } from '../reference/real.js';
+import { showNumber } from '../show-number.js';
 import { type Declaration, declarationOf } from './declaration.js';
-import { judgeNormwise, locate, measured, narrowerPrecision } from './normwise.js';
-import { denseOf, findNotFinite, type MatrixLike, requireShape, shapeOf } from './operands.js';
+import { locate } from './heat-map.js';
+import { relativeResidual } from './measuring.js';
+import { judgeNormwise, narrowerPrecision } from './normwise.js';
+import { denseOf, findNotFinite, isUpper, type MatrixLike, requireShape, shapeOf } from './operands.js';
 import { underflowError } from './product/bound.js';
-import { isUpper } from './triangular-factors.js';
 import { type Finding, sentences, unmeasured, type Validation, worstVerdict } from './validation.js';
 
 export type QrData = Readonly<Record<'a' | 'q' | 'r', MatrixLike>>;
-
-/** A − X Y, and its Frobenius norm over that of A; for a zero A, over 1. */
-export function relativeResidual(A: Matrix, X: Matrix, Y: Matrix): { residual: Enclosure; error: Real; norm: number } {
-  return measured((ref) => {
-    const [residual, norm] = [
-      ref.of(A).minus(ref.of(X).times(Y)),
-      A.data.some((a) => a !== 0) ? ref.of(A).normF() : real(1),
-    ];
-    return { residual, error: residual.normF().over(norm), norm: norm.toNumber() };
-  });
-}
 
 /** QᵀQ − I, and its Frobenius norm over that of I. */
 function orthogonalityLoss(Q: Matrix): ReturnType<typeof relativeResidual> {

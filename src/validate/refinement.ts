@@ -5,14 +5,14 @@ import { range } from '../matrix/vector.js';
 import type { Oracle } from '../reference/oracle.js';
 import { gamma, roundoffOf } from '../reference/real.js';
 import { OutsideHypotheses, Vacuous } from '../reference/signals.js';
+import { showNumber } from '../show-number.js';
 import { atMost, type Check } from '../verify/checks.js';
 import { MeasuredSystem } from '../verify/measured-system.js';
 import { backwardStepChecks, computedResidualChecks, forwardStepChecks } from '../verify/refinement-steps.js';
-import { showNumber } from '../verify/reproduction.js';
 import { type Declaration, declarationOf } from './declaration.js';
-import { locateIn, measured, requireTight } from './normwise.js';
+import { locateIn } from './heat-map.js';
+import { measured, requireTight, requireVerifiable } from './measuring.js';
 import { denseOf, findNotFinite, type MatrixLike, requireShape, requireSquare, shapeOf } from './operands.js';
-import { requireVerifiable } from './solve.js';
 import { type Finding, sentences, unmeasured, type Validation, type Verdict } from './validation.js';
 
 /** Column i of `iterates` is x_i. That of `residuals` and `corrections` is what step i gave its solver, and got. */

@@ -1,31 +1,24 @@
 import { lu, luSolve } from '../algorithms/dense/lu.js';
 import { type Arithmetic, largestMagnitude } from '../arithmetic/arithmetic.js';
 import { formatOf, unitRoundoff } from '../arithmetic/format.js';
-import { InputError } from '../errors.js';
 import { Matrix } from '../matrix/matrix.js';
 import { type AnyMatrix, SparseMatrix, toDense } from '../matrix/sparse.js';
 import { allFinite, plainNorm, range } from '../matrix/vector.js';
 import { NotFinite, OutsideHypotheses } from '../reference/signals.js';
-import { showNumber } from '../verify/reproduction.js';
+import { showNumber } from '../show-number.js';
 import { type BackwardErrors, backwardErrors, normsOf } from './backward-error.js';
 import { allIn, type Declaration, declarationOf, narrowerThan } from './declaration.js';
-import { judgeNormwise, locateIn, measured, narrowerPrecision, requireTight } from './normwise.js';
+import { locateIn } from './heat-map.js';
+import { measured, requireTight, requireVerifiable } from './measuring.js';
+import { judgeNormwise, narrowerPrecision } from './normwise.js';
 import { denseOf, findNotFinite, type MatrixLike, matrixOf, requireShape, requireSquare, shapeOf } from './operands.js';
 import { underflowError } from './product/bound.js';
 import { type Finding, sentences, type Validation } from './validation.js';
 
 export type SolveData = Readonly<Record<'a' | 'b' | 'result', MatrixLike>>;
 
-/** The largest order for which the exact solution is computed. */
-export const LARGEST_VERIFIED_ORDER = 4000;
-
 /** An approximate method may exceed its ε this many times before it is suspect. */
 export const EPSILON_FACTOR = 100;
-
-export function requireVerifiable({ rows }: AnyMatrix, cure: string): void {
-  if (rows > LARGEST_VERIFIED_ORDER)
-    throw new InputError(`The exact solution is computed up to order ${LARGEST_VERIFIED_ORDER}, not ${rows}. ${cure}`);
-}
 
 function forwardErrors(A: AnyMatrix, B: Matrix, X: Matrix): Record<string, number> | undefined {
   requireVerifiable(A, 'Leave out --forward.');

@@ -1,15 +1,15 @@
 /** LU and Cholesky factors. Their backward errors obey the bound of a product, with the input as its result. */
-import { inversePermutation } from '../algorithms/preconditioners/factorization.js';
+
 import { largestMagnitude } from '../arithmetic/arithmetic.js';
 import { formatOf, unitRoundoff } from '../arithmetic/format.js';
 import { InputError } from '../errors.js';
 import { Matrix } from '../matrix/matrix.js';
-import { range } from '../matrix/vector.js';
-import { showNumber } from '../verify/reproduction.js';
+import { inversePermutation, range } from '../matrix/vector.js';
+import { showNumber } from '../show-number.js';
 import { normsOf } from './backward-error.js';
 import { allIn, type Declaration, declarationOf } from './declaration.js';
 import { narrowerPrecision } from './normwise.js';
-import { denseOf, findNotFinite, type MatrixLike, requireShape, requireSquare, shapeOf } from './operands.js';
+import { denseOf, findNotFinite, isUpper, type MatrixLike, requireShape, requireSquare, shapeOf } from './operands.js';
 import { underflowError } from './product/bound.js';
 import { judgeProduct } from './product/verdict.js';
 import { type Finding, sentences, unmeasured, type Validation } from './validation.js';
@@ -17,12 +17,8 @@ import { type Finding, sentences, unmeasured, type Validation } from './validati
 export type LuData = Readonly<Record<'a' | 'l' | 'u', MatrixLike>> & { readonly perm?: MatrixLike };
 export type CholeskyData = Readonly<Record<'a' | 'factor', MatrixLike>>;
 
-export function upperPart(A: Matrix): Matrix {
+function upperPart(A: Matrix): Matrix {
   return A.map((a, i, j) => (i > j ? 0 : a));
-}
-
-export function isUpper({ data, cols }: Matrix): boolean {
-  return data.every((a, at) => a === 0 || at % cols >= Math.floor(at / cols));
 }
 
 function sameEntries(A: Matrix, B: Matrix): boolean {

@@ -1,10 +1,12 @@
 /** Published tables and figures, regenerated beside the published values. */
+
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { deriveSeed, Random } from '../arithmetic/random.js';
 import { messageOf } from '../errors.js';
 import { readMatrix } from '../io/read-matrix.js';
 import type { AnyMatrix } from '../matrix/sparse.js';
+import { showNumber } from '../show-number.js';
 import type { Profile } from './cases.js';
 import type { Source } from './claim.js';
 
@@ -84,13 +86,6 @@ export interface ReproductionResult extends Omit<Reproduction, 'run'>, Required<
   readonly missing: readonly string[];
   readonly error?: string;
   readonly timeMs: number;
-}
-
-export function showNumber(x: number): string {
-  if (!Number.isFinite(x) || (Number.isInteger(x) && Math.abs(x) < 1e6)) return String(x);
-  return Math.abs(x) >= 1e-3 && Math.abs(x) < 1e4
-    ? String(Number(x.toPrecision(3)))
-    : x.toExponential(2).replace('e+', 'e');
 }
 
 /** A published statement in words, such as a trend or an ordering. */

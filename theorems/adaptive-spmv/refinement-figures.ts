@@ -4,12 +4,12 @@ import { Arithmetic, largestMagnitude } from '../../src/arithmetic/arithmetic.js
 import { SparseMatrix } from '../../src/matrix/sparse.js';
 import { range, vectorOf } from '../../src/matrix/vector.js';
 import { Oracle } from '../../src/reference/oracle.js';
+import { showNumber } from '../../src/show-number.js';
 import {
   type Reproduction,
   type ReproductionContext,
   type Series,
   shape,
-  showNumber,
   withinRange,
 } from '../../src/verify/reproduction.js';
 import { source } from './products.js';

@@ -8,6 +8,7 @@ import type { Matrix } from '../../src/matrix/matrix.js';
 import { vectorOf } from '../../src/matrix/vector.js';
 import { Oracle } from '../../src/reference/oracle.js';
 import type { Real } from '../../src/reference/real.js';
+import { showNumber } from '../../src/show-number.js';
 import { Machine } from '../../src/verify/machine.js';
 import {
   type Chart,
@@ -15,7 +16,6 @@ import {
   type Reproduction,
   type Series,
   shape,
-  showNumber,
   withinFactor,
   withinRange,
 } from '../../src/verify/reproduction.js';

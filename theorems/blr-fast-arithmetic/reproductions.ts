@@ -1,10 +1,10 @@
 import { Arithmetic } from '../../src/arithmetic/arithmetic.js';
 import { poissonSeparator } from '../../src/generators/poisson.js';
+import { showNumber } from '../../src/show-number.js';
 import {
   type Reproduction,
   type Series,
   shape,
-  showNumber,
   withinDistance,
   withinFactor,
   withinRange,

@@ -1,15 +1,9 @@
 /** Sections 4 and 5: the errors and costs of BLR LU on Poisson matrices. */
 import type { BlrStrategy } from '../../src/algorithms/blr/blr-lu.js';
 import { poissonSeparator } from '../../src/generators/poisson.js';
+import { showNumber } from '../../src/show-number.js';
 import { growthExponent } from '../../src/verify/checks.js';
-import {
-  type Findings,
-  type Reproduction,
-  type Series,
-  shape,
-  showNumber,
-  withinRange,
-} from '../../src/verify/reproduction.js';
+import { type Findings, type Reproduction, type Series, shape, withinRange } from '../../src/verify/reproduction.js';
 import { costRatioAtEqualError, tradeoffChart } from '../common/blr.js';
 import { D, H, namesOf, S } from '../common/formats.js';
 import { problemOf, type Run, SETUP, solve, sweep, tradeoffOf } from './poisson-runs.js';

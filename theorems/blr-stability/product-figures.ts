@@ -10,8 +10,9 @@ import { haar, spectrum, uniformMatrix } from '../../src/generators/random-matri
 import type { Matrix } from '../../src/matrix/matrix.js';
 import { plainNorm } from '../../src/matrix/vector.js';
 import { Oracle } from '../../src/reference/oracle.js';
+import { showNumber } from '../../src/show-number.js';
 import { growthExponent } from '../../src/verify/checks.js';
-import { type Reproduction, type Series, shape, showNumber, withinRange } from '../../src/verify/reproduction.js';
+import { type Reproduction, type Series, shape, withinRange } from '../../src/verify/reproduction.js';
 import { D, H, namesOf, S } from '../common/formats.js';
 import { source } from './source.js';
 

@@ -2,9 +2,10 @@
 import { type ForwardAndBackward, gmresIrLimits, isMeaningful } from '../../src/algorithms/refinement/limits.js';
 import { unitRoundoff } from '../../src/arithmetic/format.js';
 import { type Real, real, roundoffOf } from '../../src/reference/real.js';
+import { showNumber } from '../../src/show-number.js';
 import { satisfied } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
-import { type Reproduction, shape, showNumber } from '../../src/verify/reproduction.js';
+import { type Reproduction, shape } from '../../src/verify/reproduction.js';
 import { LETTERS, roundoffsOf, source, variantOf } from './variants.js';
 
 /** The first variant of each row, with its forward and backward limits as printed. */

@@ -4,6 +4,7 @@ import { whenIterate } from '../../src/algorithms/refinement/refine.js';
 import { unitRoundoff } from '../../src/arithmetic/format.js';
 import { range } from '../../src/matrix/vector.js';
 import { Oracle } from '../../src/reference/oracle.js';
+import { showNumber } from '../../src/show-number.js';
 import { Machine } from '../../src/verify/machine.js';
 import {
   type Chart,
@@ -11,7 +12,6 @@ import {
   type ReproductionContext,
   type Series,
   shape,
-  showNumber,
   withinDistance,
 } from '../../src/verify/reproduction.js';
 import { attempt, isAccurate, paperSystem } from './success.js';

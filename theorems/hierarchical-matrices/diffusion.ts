@@ -26,8 +26,9 @@ import { normalVector } from '../../src/generators/random-matrices.js';
 import { Matrix } from '../../src/matrix/matrix.js';
 import { SparseMatrix } from '../../src/matrix/sparse.js';
 import { plainNorm } from '../../src/matrix/vector.js';
+import { showNumber } from '../../src/show-number.js';
 import { growthExponent } from '../../src/verify/checks.js';
-import { type Reproduction, showNumber, withinFactor, withinRange } from '../../src/verify/reproduction.js';
+import { type Reproduction, withinFactor, withinRange } from '../../src/verify/reproduction.js';
 import { relative } from './operands.js';
 import { source } from './source.js';
 

@@ -1,7 +1,7 @@
 /** Sections 1.1.5 and 1.1.6: rounded addition and agglomeration give best approximations. */
 import { agglomerate } from '../../src/algorithms/hierarchical/algebra.js';
-import { type Quadrants, quadrants, Subdivided, zeroBlock } from '../../src/algorithms/hierarchical/h-matrix.js';
-import { LowRank } from '../../src/algorithms/lowrank/low-rank.js';
+import { type Quadrants, quadrants, Subdivided } from '../../src/algorithms/hierarchical/h-matrix.js';
+import { LowRank, zeroBlock } from '../../src/algorithms/lowrank/low-rank.js';
 import { compressToRank, truncationToRank } from '../../src/algorithms/lowrank/recompression.js';
 import { addToSvd, lowRankSvd } from '../../src/algorithms/lowrank/rounded-addition.js';
 import { Random } from '../../src/arithmetic/random.js';

@@ -1,9 +1,10 @@
 /** Sections 1.4 and 1.5: the sizes of cluster trees and block trees. */
 import { type BlockTree, blockTree, buildHMatrix } from '../../src/algorithms/hierarchical/construction.js';
 import { clusterPoints, gridPoints, type Split } from '../../src/algorithms/hierarchical/geometry.js';
-import { type HMatrix, leafBlocks, nodesOf, zeroBlock } from '../../src/algorithms/hierarchical/h-matrix.js';
+import { type HMatrix, leafBlocks, nodesOf } from '../../src/algorithms/hierarchical/h-matrix.js';
 import { sparsityConstant } from '../../src/algorithms/hierarchical/structure.js';
 import { type Cluster, flatTree, leavesOf } from '../../src/algorithms/lowrank/cluster-tree.js';
+import { zeroBlock } from '../../src/algorithms/lowrank/low-rank.js';
 import { Matrix } from '../../src/matrix/matrix.js';
 import { type Real, real } from '../../src/reference/real.js';
 import { atMost, type Check, satisfied } from '../../src/verify/checks.js';

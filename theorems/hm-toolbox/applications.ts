@@ -1,6 +1,5 @@
 /** Section 5: the Toeplitz solver, the exponential and the Lyapunov solver, judged by their residuals and errors. */
 
-import { estimateNorm } from '../../src/algorithms/hodlr/access.js';
 import { hodlrFromBand, hodlrFromToeplitz } from '../../src/algorithms/hodlr/construction.js';
 import { solveLyapunov } from '../../src/algorithms/hodlr/lyapunov.js';
 import { exponential } from '../../src/algorithms/hodlr/matrix-functions.js';
@@ -12,7 +11,7 @@ import { hssFromSamples } from '../../src/algorithms/hss/sampling.js';
 import { hssToolbox } from '../../src/algorithms/hss/toolbox.js';
 import { binaryTree } from '../../src/algorithms/lowrank/cluster-tree.js';
 import { LowRank } from '../../src/algorithms/lowrank/low-rank.js';
-import type { MatrixFree } from '../../src/algorithms/lowrank/randomized.js';
+import { estimateNorm, type MatrixFree } from '../../src/algorithms/lowrank/matrix-free.js';
 import { concatenate } from '../../src/algorithms/lowrank/recompression.js';
 import { solveToeplitz } from '../../src/algorithms/toeplitz/solver.js';
 import { type Diagonals, toeplitzProducts } from '../../src/algorithms/toeplitz/toeplitz.js';
@@ -21,8 +20,9 @@ import type { Random } from '../../src/arithmetic/random.js';
 import { normalVector } from '../../src/generators/random-matrices.js';
 import { Matrix } from '../../src/matrix/matrix.js';
 import { plainDot, plainNorm, range, vectorOf } from '../../src/matrix/vector.js';
+import { showNumber } from '../../src/show-number.js';
 import { growthExponent } from '../../src/verify/checks.js';
-import { type Reproduction, showNumber, withinFactor, withinRange } from '../../src/verify/reproduction.js';
+import { type Reproduction, withinFactor, withinRange } from '../../src/verify/reproduction.js';
 import { D } from '../common/formats.js';
 import { source } from './source.js';
 

@@ -1,7 +1,7 @@
 /** Sections 3.1 and 3.2: the error of the constructors. */
 import { householderQr, thinQ } from '../../src/algorithms/dense/qr.js';
 import { type HMatrix, leafBlocks } from '../../src/algorithms/hierarchical/h-matrix.js';
-import { entryOfMatrix, productsOf } from '../../src/algorithms/hodlr/access.js';
+import { entryOfMatrix } from '../../src/algorithms/hodlr/access.js';
 import { compressThroughQr, pivotedQrTo } from '../../src/algorithms/hodlr/compression.js';
 import { hodlrFromDense } from '../../src/algorithms/hodlr/construction.js';
 import { evenSplitting, heightOf, type Splitting } from '../../src/algorithms/hodlr/splitting.js';
@@ -9,6 +9,7 @@ import { hssFromDense } from '../../src/algorithms/hss/construction.js';
 import type { Hss } from '../../src/algorithms/hss/hss-matrix.js';
 import { hssFromSamples } from '../../src/algorithms/hss/sampling.js';
 import { LowRank } from '../../src/algorithms/lowrank/low-rank.js';
+import { productsOf } from '../../src/algorithms/lowrank/matrix-free.js';
 import type { Tolerance } from '../../src/algorithms/lowrank/truncation.js';
 import { type Arithmetic, largestMagnitude } from '../../src/arithmetic/arithmetic.js';
 import type { Draw } from '../../src/generators/draw.js';

@@ -6,7 +6,6 @@ import {
   leafBlocks,
   mapLeaves,
 } from '../../src/algorithms/hierarchical/h-matrix.js';
-import { cutRows, stacked } from '../../src/algorithms/hodlr/access.js';
 import { inverse } from '../../src/algorithms/hodlr/matrix-functions.js';
 import { mapLowRank } from '../../src/algorithms/hodlr/operations.js';
 import { evenSplitting, type Splitting, squareSplitting } from '../../src/algorithms/hodlr/splitting.js';
@@ -21,6 +20,7 @@ import { truncationToRank } from '../../src/algorithms/lowrank/recompression.js'
 import { compress } from '../../src/algorithms/lowrank/truncation.js';
 import { Arithmetic } from '../../src/arithmetic/arithmetic.js';
 import { Random } from '../../src/arithmetic/random.js';
+import { cutRows, stacked } from '../../src/matrix/blocks.js';
 import { Matrix } from '../../src/matrix/matrix.js';
 import { plainNorm } from '../../src/matrix/vector.js';
 import type { Enclosure } from '../../src/reference/enclosure.js';

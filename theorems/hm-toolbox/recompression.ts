@@ -1,6 +1,5 @@
 /** Section 4.5 and Appendix A: recompression, by itself and as the last step of an operation. */
 import { type HMatrix, leafBlocks } from '../../src/algorithms/hierarchical/h-matrix.js';
-import { estimateNorm } from '../../src/algorithms/hodlr/access.js';
 import { compressThroughQr } from '../../src/algorithms/hodlr/compression.js';
 import { hodlrFromDense, hodlrFromLowRank } from '../../src/algorithms/hodlr/construction.js';
 import { mapLowRank, recompressHodlr } from '../../src/algorithms/hodlr/operations.js';
@@ -11,6 +10,7 @@ import { antidiagonal, coreOf, type Hss, hssRank } from '../../src/algorithms/hs
 import { recompressHss, truncateProperForm } from '../../src/algorithms/hss/recompression.js';
 import { hssToolbox } from '../../src/algorithms/hss/toolbox.js';
 import { LowRank } from '../../src/algorithms/lowrank/low-rank.js';
+import { estimateNorm } from '../../src/algorithms/lowrank/matrix-free.js';
 import type { Tolerance } from '../../src/algorithms/lowrank/truncation.js';
 import { Arithmetic } from '../../src/arithmetic/arithmetic.js';
 import type { Draw } from '../../src/generators/draw.js';

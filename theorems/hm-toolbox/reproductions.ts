@@ -1,18 +1,18 @@
-import { composed, productsOf } from '../../src/algorithms/hodlr/access.js';
 import { hodlrFromSparse } from '../../src/algorithms/hodlr/construction.js';
 import { inverse } from '../../src/algorithms/hodlr/matrix-functions.js';
 import { hodlrToSparse } from '../../src/algorithms/hodlr/operations.js';
 import { evenSplitting } from '../../src/algorithms/hodlr/splitting.js';
 import { hodlrToolbox } from '../../src/algorithms/hodlr/toolbox.js';
+import { composed, productsOf } from '../../src/algorithms/lowrank/matrix-free.js';
 import { Arithmetic } from '../../src/arithmetic/arithmetic.js';
 import type { Matrix } from '../../src/matrix/matrix.js';
 import { SparseMatrix } from '../../src/matrix/sparse.js';
 import { range } from '../../src/matrix/vector.js';
+import { showNumber } from '../../src/show-number.js';
 import { growthExponent } from '../../src/verify/checks.js';
 import {
   type Chart,
   type Reproduction,
-  showNumber,
   withinDistance,
   withinFactor,
   withinRange,

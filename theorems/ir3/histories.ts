@@ -5,6 +5,7 @@ import { Random } from '../../src/arithmetic/random.js';
 import { normalVector, randsvd } from '../../src/generators/random-matrices.js';
 import { Oracle } from '../../src/reference/oracle.js';
 import type { Real } from '../../src/reference/real.js';
+import { showNumber } from '../../src/show-number.js';
 import { Machine } from '../../src/verify/machine.js';
 import { MeasuredSystem } from '../../src/verify/measured-system.js';
 import { forwardRate } from '../../src/verify/refinement-steps.js';
@@ -13,7 +14,6 @@ import {
   type Comparison,
   type Reproduction,
   type Series,
-  showNumber,
   withinFactor,
   withinRange,
 } from '../../src/verify/reproduction.js';

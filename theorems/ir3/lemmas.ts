@@ -1,7 +1,9 @@
 /** Lemmas 3.1 and 5.2, on integers, so that the cases of equality are decided exactly. */
+
 import { largestMagnitude } from '../../src/arithmetic/arithmetic.js';
 import type { Draw } from '../../src/generators/draw.js';
 import { Matrix } from '../../src/matrix/matrix.js';
+import { plainNormInf } from '../../src/matrix/maxima.js';
 import { countNonzeros, vectorOf } from '../../src/matrix/vector.js';
 import type { Enclosure } from '../../src/reference/enclosure.js';
 import type { Real } from '../../src/reference/real.js';
@@ -96,11 +98,6 @@ interface MatrixAndVector {
   readonly x: Float64Array;
 }
 
-/** Exact, for small integers. */
-function largestRowSum(A: Matrix): number {
-  return Math.max(...A.toRows().map((row) => row.reduce((sum, a) => sum + Math.abs(a), 0)));
-}
-
 export const lemma52 = defineClaim({
   id: 'ir3/lem-5.2',
   title: '|A| |x| is at most a multiple of |x|',
@@ -115,7 +112,7 @@ export const lemma52 = defineClaim({
     return { A: new Matrix(n, n, drawIntegers(draw, n * n)), x: drawIntegers(draw, n) };
   },
   prepare: ({ A, x }) => ({ A: A.map(integer), x: x.map(integer) }),
-  run: ({ A }) => largestRowSum(A),
+  run: ({ A }) => plainNormInf(A),
   plot: { axis: 'order n', x: ({ A }) => A.rows, series: () => 'integers' },
   extremal: () => [{ A: Matrix.build(4, 4, (i) => Number(i === 0)), x: vectorOf(4, () => 1) }],
   measure({ A, x }, normOfA, ref) {
@@ -125,5 +122,5 @@ export const lemma52 = defineClaim({
     const product = ref.of(A).abs().times(sizes);
     return [entrywise('min |x_j| |A| |x|', product.scaledBy(least), ref.of(sizes).scaledBy(most).scaledBy(normOfA))];
   },
-  mutants: [{ name: 'the 1-norm of A is used', run: ({ A }) => largestRowSum(A.transpose()) }],
+  mutants: [{ name: 'the 1-norm of A is used', run: ({ A }) => plainNormInf(A.transpose()) }],
 });

@@ -12,14 +12,9 @@ import { type AnyMatrix, toDense } from '../../src/matrix/sparse.js';
 import { range } from '../../src/matrix/vector.js';
 import type { Enclosure } from '../../src/reference/enclosure.js';
 import { Oracle } from '../../src/reference/oracle.js';
+import { showNumber } from '../../src/show-number.js';
 import { Machine } from '../../src/verify/machine.js';
-import {
-  type Comparison,
-  type Reproduction,
-  showNumber,
-  withinFactor,
-  withinRange,
-} from '../../src/verify/reproduction.js';
+import { type Comparison, type Reproduction, withinFactor, withinRange } from '../../src/verify/reproduction.js';
 import { D, Q, S } from '../common/formats.js';
 import { type Approximation, accuracies, exactPair, factorize, HALF, SHARP_EXAMPLE, source } from './pairs.js';
 

@@ -1,7 +1,8 @@
 /** Theorem 4.5: the product of an adaptive-precision HODLR matrix with a vector. */
-import { largestRank, zeroBlock } from '../../src/algorithms/hierarchical/h-matrix.js';
+import { largestRank } from '../../src/algorithms/hierarchical/h-matrix.js';
 import { timesByLevel } from '../../src/algorithms/hodlr/mixed-precision.js';
 import { mapLowRank } from '../../src/algorithms/hodlr/operations.js';
+import { zeroBlock } from '../../src/algorithms/lowrank/low-rank.js';
 import { unitRoundoff } from '../../src/arithmetic/format.js';
 import type { Draw } from '../../src/generators/draw.js';
 import { drawEntries } from '../../src/generators/families.js';

@@ -2,12 +2,12 @@ import { expand } from '../../src/algorithms/hierarchical/h-matrix.js';
 import { levelWeights, storedBits, targetRoundoffs } from '../../src/algorithms/hodlr/mixed-precision.js';
 import { Matrix } from '../../src/matrix/matrix.js';
 import { range } from '../../src/matrix/vector.js';
+import { showNumber } from '../../src/show-number.js';
 import {
   type Comparison,
   type Findings,
   type Reproduction,
   shape,
-  showNumber,
   withinFactor,
   withinRange,
 } from '../../src/verify/reproduction.js';

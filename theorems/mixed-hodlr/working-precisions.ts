@@ -6,7 +6,8 @@ import { unitRoundoff } from '../../src/arithmetic/format.js';
 import { uniformMatrix } from '../../src/generators/random-matrices.js';
 import { plainNorm, range } from '../../src/matrix/vector.js';
 import { Oracle } from '../../src/reference/oracle.js';
-import { type Findings, type Reproduction, shape, showNumber, withinRange } from '../../src/verify/reproduction.js';
+import { showNumber } from '../../src/show-number.js';
+import { type Findings, type Reproduction, shape, withinRange } from '../../src/verify/reproduction.js';
 import { B, D, namesOf, S } from '../common/formats.js';
 import {
   errorChart,

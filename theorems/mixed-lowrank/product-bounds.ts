@@ -1,5 +1,5 @@
 /** Sections 4.1 and 4.2: products with a mixed-precision low-rank matrix. */
-import { LowRank } from '../../src/algorithms/lowrank/low-rank.js';
+import { zeroBlock } from '../../src/algorithms/lowrank/low-rank.js';
 import {
   coarserOfPair,
   mixedTimesDense,
@@ -44,7 +44,7 @@ function timesDense(
 }
 
 function withoutLastGroup({ groups, rows, cols }: MixedLowRank): MixedLowRank {
-  return new MixedLowRank(groups.with(-1, new LowRank(new Matrix(rows, 0), new Matrix(cols, 0))));
+  return new MixedLowRank(groups.with(-1, zeroBlock(rows, cols)));
 }
 
 /** A full bf16 group that meets a unit entry of C. Both lie on rounding midpoints, and round the same way. */

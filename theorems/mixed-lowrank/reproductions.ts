@@ -7,14 +7,8 @@ import { Arithmetic } from '../../src/arithmetic/arithmetic.js';
 import { poissonSeparator } from '../../src/generators/poisson.js';
 import type { Matrix } from '../../src/matrix/matrix.js';
 import { plainNorm } from '../../src/matrix/vector.js';
-import {
-  type BlockMap,
-  type Reproduction,
-  shape,
-  showNumber,
-  withinDistance,
-  withinRange,
-} from '../../src/verify/reproduction.js';
+import { showNumber } from '../../src/show-number.js';
+import { type BlockMap, type Reproduction, shape, withinDistance, withinRange } from '../../src/verify/reproduction.js';
 import { backwardErrorOfSolve, costRatioAtEqualError, type Tradeoff, tradeoffChart } from '../common/blr.js';
 import { source } from './source.js';
 

@@ -8,7 +8,7 @@ import { luPreconditioner, type Preconditioner } from '../../src/algorithms/refi
 import { Arithmetic, largestMagnitude } from '../../src/arithmetic/arithmetic.js';
 import type { FormatLike } from '../../src/arithmetic/format.js';
 import { hold, precisionOf } from '../../src/arithmetic/precision.js';
-import { type AnyMatrix, SparseMatrix, toDense } from '../../src/matrix/sparse.js';
+import { type AnyMatrix, type SparseMatrix, toDense, toSparse } from '../../src/matrix/sparse.js';
 import { plainDot, plainNorm, vectorOf } from '../../src/matrix/vector.js';
 import { Oracle } from '../../src/reference/oracle.js';
 import { Machine } from '../../src/verify/machine.js';
@@ -99,7 +99,7 @@ export function tableOf(
     for (const [name, rows] of Object.entries(table)) {
       const given = await matrix(name);
       if (!given) continue;
-      const A = (given instanceof SparseMatrix ? given : SparseMatrix.fromDense(given)).roundedTo(working);
+      const A = toSparse(given).roundedTo(working);
       const b = working.roundArray(vectorOf(A.rows, () => 1 / Math.sqrt(A.rows)));
       const whole = deep || A.rows <= QUICK_ORDER;
       const inverses = rows.map(([epsilon]) => (epsilon > 0 ? inverseOf(given, precisions.uf, epsilon) : undefined));

@@ -16,6 +16,7 @@ import type { Matrix } from '../../src/matrix/matrix.js';
 import { toDense } from '../../src/matrix/sparse.js';
 import { countNonzeros } from '../../src/matrix/vector.js';
 import { Oracle } from '../../src/reference/oracle.js';
+import { showNumber } from '../../src/show-number.js';
 import { Machine } from '../../src/verify/machine.js';
 import {
   type Comparison,
@@ -23,7 +24,6 @@ import {
   type Reproduction,
   type ReproductionContext,
   shape,
-  showNumber,
   withinDistance,
   withinFactor,
 } from '../../src/verify/reproduction.js';

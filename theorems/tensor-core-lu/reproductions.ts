@@ -1,15 +1,9 @@
 import { type TensorCoreLuOptions, tensorCoreLu } from '../../src/algorithms/dense/tensor-core-lu.js';
 import { hplAi } from '../../src/generators/hpl-ai.js';
 import { Oracle } from '../../src/reference/oracle.js';
+import { showNumber } from '../../src/show-number.js';
 import { Machine } from '../../src/verify/machine.js';
-import {
-  type Comparison,
-  type Reproduction,
-  type Series,
-  shape,
-  showNumber,
-  withinRange,
-} from '../../src/verify/reproduction.js';
+import { type Comparison, type Reproduction, type Series, shape, withinRange } from '../../src/verify/reproduction.js';
 import { backwardError, solveForOnes } from './backward-error.js';
 import { build, nameOf, source } from './factorizations.js';
 

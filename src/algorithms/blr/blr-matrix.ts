@@ -3,7 +3,7 @@ import type { Triangle } from '../../arithmetic/operands.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { range } from '../../matrix/vector.js';
 import { type Cluster, leavesOf } from '../lowrank/cluster-tree.js';
-import { type Block, denseBlock, LowRank } from '../lowrank/low-rank.js';
+import { type Block, denseBlock, LowRank, zeroBlock } from '../lowrank/low-rank.js';
 
 /** A square matrix in p x p blocks. Those on the diagonal are dense, and a zero block has rank 0. */
 export interface BlrMatrix {
@@ -16,16 +16,21 @@ export function blocksOf(A: Matrix, clusters: readonly Cluster[]): Matrix[][] {
 }
 
 export function zeroBlocks(clusters: readonly Cluster[]): Block[][] {
-  return clusters.map((row) => clusters.map((col) => new LowRank(new Matrix(row.size, 0), new Matrix(col.size, 0))));
+  return clusters.map((row) => clusters.map((col) => zeroBlock(row.size, col.size)));
 }
 
 export function largestRank({ blocks }: BlrMatrix): number {
   return blocks.flat().reduce((most, block) => (block instanceof LowRank ? Math.max(most, block.rank) : most), 0);
 }
 
+/** The order in which a substitution takes the block rows. */
+export function sweepOrder(count: number, { upper }: Triangle): number[] {
+  return upper ? range(count).reverse() : range(count);
+}
+
 /** T⁻¹ V by block substitution, with low-rank products. */
 export function blrSubstitute({ clusters, blocks }: BlrMatrix, V: Matrix, triangle: Triangle, fp: Arithmetic): Matrix {
-  const order = triangle.upper ? range(clusters.length).reverse() : range(clusters.length);
+  const order = sweepOrder(clusters.length, triangle);
   const X: Matrix[] = [];
   for (const [step, i] of order.entries()) {
     X[i] = V.block(clusters[i].start, 0, clusters[i].size, V.cols);

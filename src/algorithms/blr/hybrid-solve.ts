@@ -1,10 +1,11 @@
 /** The hybrid BLR triangular solve for many right-hand sides: section 9.3 of Mary's habilitation. */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import type { Triangle } from '../../arithmetic/operands.js';
 import { Matrix } from '../../matrix/matrix.js';
-import { range } from '../../matrix/vector.js';
 import { denseBlock, LowRank } from '../lowrank/low-rank.js';
 import type { BlrMatrix } from './blr-matrix.js';
+import { sweepOrder } from './blr-matrix.js';
 
 /**
  * T⁻¹ V, with the bits of `blrSubstitute`. W_ki = Y_kiᵀ B_i is formed as soon as B_i is solved, and X_ki W_ki only at
@@ -16,7 +17,7 @@ export function hybridSubstitute(
   triangle: Triangle,
   fp: Arithmetic,
 ): Matrix {
-  const order = triangle.upper ? range(clusters.length).reverse() : range(clusters.length);
+  const order = sweepOrder(clusters.length, triangle);
   const pending: [X: Matrix, W: Matrix][][] = clusters.map(() => []);
   const solution = new Matrix(V.rows, V.cols);
   for (const [step, i] of order.entries()) {

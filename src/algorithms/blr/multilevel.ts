@@ -1,12 +1,14 @@
 /** Multilevel BLR matrices, with every block off the diagonal of low rank: section 9.5.3 of Mary's habilitation. */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { type Triangle, type View, windowOf } from '../../arithmetic/operands.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { partition, range } from '../../matrix/vector.js';
 import { requireCount } from '../arguments.js';
 import { lu } from '../dense/lu.js';
-import { LowRank, multiplyBlocks, storedEntries } from '../lowrank/low-rank.js';
+import { LowRank, multiplyBlocks, storedEntries, zeroBlock } from '../lowrank/low-rank.js';
 import type { Truncation } from '../lowrank/recompression.js';
+import { sweepOrder } from './blr-matrix.js';
 
 export interface Span {
   readonly start: number;
@@ -36,8 +38,6 @@ export function mblrBlockSizes(n: number, rank: number, levels: number): number[
   return range(levels, 1).map((level) => Math.max(1, Math.round(n / (n / rank) ** (level / (levels + 1)))));
 }
 
-const zero = (rows: Span, cols: Span): LowRank => new LowRank(new Matrix(rows.size, 0), new Matrix(cols.size, 0));
-
 export function buildMblr(whole: Span, [blockSize, ...finer]: readonly number[], source: MblrSource): Mblr {
   if (blockSize === undefined) return source.dense(whole);
   requireCount('A block size', blockSize);
@@ -46,7 +46,9 @@ export function buildMblr(whole: Span, [blockSize, ...finer]: readonly number[],
   return {
     spans,
     diagonal: placed.map((span) => buildMblr(span, finer, source)),
-    blocks: placed.map((rows) => placed.map((cols) => (rows === cols ? zero(rows, cols) : source.lowRank(rows, cols)))),
+    blocks: placed.map((rows) =>
+      placed.map((cols) => (rows === cols ? zeroBlock(rows.size, cols.size) : source.lowRank(rows, cols))),
+    ),
   };
 }
 
@@ -68,7 +70,7 @@ export function mblrSubstitute(T: Mblr, V: View, triangle: Triangle, fp: Arithme
     return;
   }
   const parts = T.spans.map(({ start, size }) => windowOf(V, start, 0, size, V.cols));
-  const order = triangle.upper ? range(parts.length).reverse() : range(parts.length);
+  const order = sweepOrder(parts.length, triangle);
   for (const [step, i] of order.entries()) {
     for (const j of order.slice(0, step)) {
       const { X, Y } = T.blocks[i][j];
@@ -122,7 +124,7 @@ export function mblrLu(A: Mblr, truncate: Truncation, fp: Arithmetic): { L: Mblr
     spans,
     diagonal: factors.map((pair) => pair[name]),
     blocks: blocks.map((row, i) =>
-      row.map((block, j) => (Math.sign(i - j) === sign ? block : zero(spans[i], spans[j]))),
+      row.map((block, j) => (Math.sign(i - j) === sign ? block : zeroBlock(spans[i].size, spans[j].size))),
     ),
   });
   return { L: side('L', 1), U: side('U', -1) };

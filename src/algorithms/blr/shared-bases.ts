@@ -1,4 +1,5 @@
 /** BLR² matrices, whose blocks share a basis along each block row and column: section 9.5.2 of Mary's habilitation. */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import type { Triangle } from '../../arithmetic/operands.js';
 import { InputError } from '../../errors.js';
@@ -8,7 +9,7 @@ import { lu } from '../dense/lu.js';
 import { householderQr } from '../dense/qr.js';
 import { type Block, denseBlock, LowRank, multiplyBlocks, storedEntries } from '../lowrank/low-rank.js';
 import { truncatedQr } from '../lowrank/truncation.js';
-import { type BlrMatrix, zeroBlocks } from './blr-matrix.js';
+import { type BlrMatrix, sweepOrder, zeroBlocks } from './blr-matrix.js';
 
 /** Where `shared[i][j]` holds, `blocks[i][j]` is the coupling matrix C_ij of the block X_i C_ij Y_jᵀ. */
 export interface Blr2Matrix extends BlrMatrix {
@@ -105,7 +106,7 @@ export function blr2Substitute(
   triangle: Triangle,
   fp: Arithmetic,
 ): Matrix {
-  const order = triangle.upper ? range(clusters.length).reverse() : range(clusters.length);
+  const order = sweepOrder(clusters.length, triangle);
   const [solved, projected]: Matrix[][] = [[], []];
   for (const [step, i] of order.entries()) {
     let [B, Z] = [V.block(clusters[i].start, 0, clusters[i].size, V.cols), new Matrix(X[i].cols, V.cols)];

@@ -1,8 +1,10 @@
 /** The factorizations of Lopez and Mary, "Mixed Precision LU Factorization on GPU Tensor Cores". None pivots. */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { BlockFma, type MatrixUnit } from '../../arithmetic/block-fma.js';
 import { InputError } from '../../errors.js';
 import type { Matrix } from '../../matrix/matrix.js';
+import { requireCount } from '../arguments.js';
 import { type LuFactors, unpackFactors } from './lu.js';
 import {
   leftLooking,
@@ -59,9 +61,7 @@ export function panelFactorOf(scheme: LuScheme, width: number, machine: TensorCo
   if (!LU_SCHEMES.includes(scheme)) {
     throw new InputError(`Unknown LU scheme "${scheme}". Use one of ${LU_SCHEMES.join(', ')}.`);
   }
-  if (!Number.isInteger(width) || width < 1) {
-    throw new InputError(`A panel's width must be a positive integer, not ${width}.`);
-  }
+  requireCount("A panel's width", width);
   const precision = scheme.endsWith('low') ? 'low' : 'high';
   if (scheme.startsWith('uniform')) return rightLooking(width, uniformUpdater(machine[precision], machine.meter));
   if (scheme.startsWith('right')) return rightLooking(width, tensorUpdater(machine, precision));

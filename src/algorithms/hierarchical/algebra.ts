@@ -3,7 +3,7 @@ import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { requireProductShapes, transposedView } from '../../arithmetic/operands.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { applyQ, householderQr, type QrFactors } from '../dense/qr.js';
-import { type Block, LowRank, multiplyBlocks } from '../lowrank/low-rank.js';
+import { type Block, LowRank, multiplyBlocks, zeroBlock } from '../lowrank/low-rank.js';
 import type { Truncation } from '../lowrank/recompression.js';
 import {
   HALVES,
@@ -13,7 +13,6 @@ import {
   Subdivided,
   timesDense,
   transposeTimesDense,
-  zeroBlock,
   zerosLike,
 } from './h-matrix.js';
 

@@ -3,9 +3,9 @@ import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { cholesky } from '../dense/cholesky.js';
 import { type LuOptions, lu } from '../dense/lu.js';
-import { LowRank } from '../lowrank/low-rank.js';
+import { LowRank, zeroBlock } from '../lowrank/low-rank.js';
 import { type Algebra, multiply, multiplyAdd } from './algebra.js';
-import { type HMatrix, mapLeaves, Subdivided, zeroBlock, zerosLike } from './h-matrix.js';
+import { type HMatrix, mapLeaves, Subdivided, zerosLike } from './h-matrix.js';
 import { denseDiagonal, solveLeft, solveRight, substitute } from './triangular.js';
 
 /** A[perm, :] ≈ L U, with L unit lower triangular. Rows are exchanged within the dense diagonal leaves only. */

@@ -1,8 +1,9 @@
 /** Hierarchical matrices on binary cluster trees. They are never changed in place, so results may share blocks. */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { requireProductShapes, transposedView, type View, windowOf } from '../../arithmetic/operands.js';
 import { Matrix } from '../../matrix/matrix.js';
-import { type Block, denseBlock, LowRank, storedEntries } from '../lowrank/low-rank.js';
+import { type Block, denseBlock, LowRank, storedEntries, zeroBlock } from '../lowrank/low-rank.js';
 
 export type HMatrix = Block | Subdivided;
 
@@ -95,10 +96,6 @@ export function leafBlocks(A: HMatrix): Placed<Block>[] {
 export function mapLeaves(A: HMatrix, change: (block: Block, at: Position) => HMatrix, at: Position = ROOT): HMatrix {
   if (!(A instanceof Subdivided)) return change(A, at);
   return A.map((son, i, j) => mapLeaves(son, change, positionOfSon(A, i, j, at)));
-}
-
-export function zeroBlock(rows: number, cols: number): LowRank {
-  return new LowRank(new Matrix(rows, 0), new Matrix(cols, 0));
 }
 
 /** The zero matrix on the block tree of A. */

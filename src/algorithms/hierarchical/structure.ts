@@ -2,18 +2,9 @@
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { range } from '../../matrix/vector.js';
 import { svd } from '../../reference/svd.js';
-import { LowRank } from '../lowrank/low-rank.js';
+import { LowRank, zeroBlock } from '../lowrank/low-rank.js';
 import { lowRankSvd } from '../lowrank/rounded-addition.js';
-import {
-  HALVES,
-  type HMatrix,
-  leafBlocks,
-  nodesOf,
-  type Position,
-  quadrants,
-  Subdivided,
-  zeroBlock,
-} from './h-matrix.js';
+import { HALVES, type HMatrix, leafBlocks, nodesOf, type Position, quadrants, Subdivided } from './h-matrix.js';
 
 /** L, the number of levels. A single block has one. */
 export function levelsOf(A: HMatrix): number {

@@ -2,11 +2,12 @@
 
 import { Arithmetic, largestMagnitude } from '../../arithmetic/arithmetic.js';
 import type { Random } from '../../arithmetic/random.js';
+import { beside, transposedTimes } from '../../matrix/blocks.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { plainNorm, range, vectorOf } from '../../matrix/vector.js';
 import { svd } from '../../reference/svd.js';
 import { LowRank } from '../lowrank/low-rank.js';
-import type { MatrixFree } from '../lowrank/randomized.js';
+import { gaussian, type MatrixFree } from '../lowrank/matrix-free.js';
 import { recompress } from '../lowrank/recompression.js';
 import {
   compress,
@@ -17,7 +18,6 @@ import {
   truncatedQr,
   truncationRank,
 } from '../lowrank/truncation.js';
-import { beside, gaussian, transposedTimes } from './access.js';
 
 /** Up to this order a direct SVD is the faster way. */
 const SMALL = 40;

@@ -2,6 +2,7 @@
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { transposedView } from '../../arithmetic/operands.js';
 import type { Random } from '../../arithmetic/random.js';
+import { rowsOf } from '../../matrix/blocks.js';
 import type { Matrix } from '../../matrix/matrix.js';
 import { SparseMatrix } from '../../matrix/sparse.js';
 import { range } from '../../matrix/vector.js';
@@ -19,9 +20,10 @@ import type { HMatrix } from '../hierarchical/h-matrix.js';
 import { binaryTree, type Cluster } from '../lowrank/cluster-tree.js';
 import { crossApproximation } from '../lowrank/cross-approximation.js';
 import { LowRank } from '../lowrank/low-rank.js';
+import { productsOf } from '../lowrank/matrix-free.js';
 import { recompress } from '../lowrank/recompression.js';
 import { type Diagonals, toeplitzProducts } from '../toeplitz/toeplitz.js';
-import { type Bandwidths, type Entry, indicesOf, productsOf, rowsOf, selection, submatrix } from './access.js';
+import { type Bandwidths, type Entry, indicesOf, selection, submatrix } from './access.js';
 import { compressByLanczos } from './compression.js';
 import { type Splitting, squareSplitting } from './splitting.js';
 

@@ -2,13 +2,14 @@
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { transposedView } from '../../arithmetic/operands.js';
 import { Breakdown } from '../../errors.js';
+import { beside, transposedTimes } from '../../matrix/blocks.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { plainNorm } from '../../matrix/vector.js';
 import { hierarchicalInverse } from '../hierarchical/factorizations.js';
 import { LowRank } from '../lowrank/low-rank.js';
+import { estimateNorm } from '../lowrank/matrix-free.js';
 import { noTruncation } from '../lowrank/recompression.js';
 import { compress } from '../lowrank/truncation.js';
-import { beside, estimateNorm, transposedTimes } from './access.js';
 import { orthogonalized, pivotedQrTo } from './compression.js';
 import type { Toolbox } from './toolbox.js';
 

@@ -1,7 +1,7 @@
 /** Functions of a HODLR or an HSS matrix. Their accuracy has no guarantee, and must be measured. */
 import { InputError } from '../../errors.js';
 import { range } from '../../matrix/vector.js';
-import { estimateNorm } from './access.js';
+import { estimateNorm } from '../lowrank/matrix-free.js';
 import type { Toolbox } from './toolbox.js';
 
 export function inverse<T>(A: T, toolbox: Toolbox<T>): T {

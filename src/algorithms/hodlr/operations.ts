@@ -12,10 +12,9 @@ import {
   Subdivided,
   timesDense,
   transposeTimesDense,
-  zeroBlock,
 } from '../hierarchical/h-matrix.js';
-import { LowRank } from '../lowrank/low-rank.js';
-import type { MatrixFree } from '../lowrank/randomized.js';
+import { LowRank, zeroBlock } from '../lowrank/low-rank.js';
+import type { MatrixFree } from '../lowrank/matrix-free.js';
 import { recompress } from '../lowrank/recompression.js';
 import type { Tolerance } from '../lowrank/truncation.js';
 import { entrywiseProduct, rowwiseKronecker } from './khatri-rao.js';

@@ -2,13 +2,13 @@
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { transposedView } from '../../arithmetic/operands.js';
 import { InputError } from '../../errors.js';
+import { cutRows, rowsOf, stacked, transposedTimes } from '../../matrix/blocks.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { householderQr, thinQ } from '../dense/qr.js';
 import { add, negated } from '../hierarchical/algebra.js';
-import { type HMatrix, Subdivided, timesDense, transposeTimesDense, zeroBlock } from '../hierarchical/h-matrix.js';
-import { LowRank, multiplyBlocks } from '../lowrank/low-rank.js';
+import { type HMatrix, Subdivided, timesDense, transposeTimesDense } from '../hierarchical/h-matrix.js';
+import { LowRank, multiplyBlocks, zeroBlock } from '../lowrank/low-rank.js';
 import { truncationTo } from '../lowrank/recompression.js';
-import { cutRows, rowsOf, stacked, transposedTimes } from './access.js';
 import { hodlrProducts } from './operations.js';
 import { wholeMatrixTolerance } from './toolbox.js';
 

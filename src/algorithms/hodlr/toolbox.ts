@@ -4,12 +4,12 @@ import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { type Algebra, add, multiply } from '../hierarchical/algebra.js';
 import { type HLuFactors, hierarchicalLu, hierarchicalLuSolve, permuteRows } from '../hierarchical/factorizations.js';
-import { type HMatrix, largestRank, Subdivided, storageOf, zeroBlock } from '../hierarchical/h-matrix.js';
+import { type HMatrix, largestRank, Subdivided, storageOf } from '../hierarchical/h-matrix.js';
 import { solveLeft } from '../hierarchical/triangular.js';
-import type { MatrixFree } from '../lowrank/randomized.js';
+import { zeroBlock } from '../lowrank/low-rank.js';
+import { composed, estimateNorm, type MatrixFree } from '../lowrank/matrix-free.js';
 import { noTruncation, truncationTo } from '../lowrank/recompression.js';
 import type { Tolerance } from '../lowrank/truncation.js';
-import { composed, estimateNorm } from './access.js';
 import { hodlrHadamard, hodlrIdentity, hodlrProducts, hodlrScaled, recompressHodlr } from './operations.js';
 
 /** The operations of one format, so that matrix functions and equations are written once for HODLR and HSS. */

@@ -1,19 +1,9 @@
 /** HSS matrices from dense, banded and low-rank input. */
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
+import { beside, cutRows, rowsOf, stacked, transposedTimes } from '../../matrix/blocks.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { range } from '../../matrix/vector.js';
-import {
-  type Bandwidths,
-  beside,
-  cutRows,
-  type Entry,
-  indicesOf,
-  rowsOf,
-  selection,
-  stacked,
-  submatrix,
-  transposedTimes,
-} from '../hodlr/access.js';
+import { type Bandwidths, type Entry, indicesOf, selection, submatrix } from '../hodlr/access.js';
 import { halvesOf, type Splitting } from '../hodlr/splitting.js';
 import type { Cluster } from '../lowrank/cluster-tree.js';
 import type { LowRank } from '../lowrank/low-rank.js';

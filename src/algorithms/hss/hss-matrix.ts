@@ -2,9 +2,9 @@
 
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { transposedView } from '../../arithmetic/operands.js';
+import { cutRows, rowsOf, stacked, transposedTimes } from '../../matrix/blocks.js';
 import { Matrix } from '../../matrix/matrix.js';
-import { cutRows, rowsOf, stacked, transposedTimes } from '../hodlr/access.js';
-import type { MatrixFree } from '../lowrank/randomized.js';
+import type { MatrixFree } from '../lowrank/matrix-free.js';
 
 /**
  * A leaf is the dense block D, with the bases U and V. In any other node U and V are the translation operators of (3),

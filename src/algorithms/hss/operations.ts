@@ -1,9 +1,9 @@
 /** Sums and products of HSS matrices. They truncate nothing, so the ranks add up or multiply. */
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { InputError } from '../../errors.js';
+import { beside, cutRows, stacked, transposedTimes } from '../../matrix/blocks.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { range } from '../../matrix/vector.js';
-import { beside, cutRows, stacked, transposedTimes } from '../hodlr/access.js';
 import { entrywiseProduct, kronecker, rowwiseKronecker } from '../hodlr/khatri-rao.js';
 import { antidiagonal, coreOf, diagonalTimes, type Hss, hssNode, pushedDown } from './hss-matrix.js';
 

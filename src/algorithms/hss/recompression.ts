@@ -1,8 +1,8 @@
 /** Recompression of an HSS matrix in O(k² n) operations: Appendix A of the hm-toolbox paper. */
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
+import { beside, cutRows } from '../../matrix/blocks.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { householderQr, thinQ } from '../dense/qr.js';
-import { beside, cutRows } from '../hodlr/access.js';
 import { type Tolerance, truncatedSvd } from '../lowrank/truncation.js';
 import { diagonalTimes, type Hss, hssNode, hssTranspose } from './hss-matrix.js';
 

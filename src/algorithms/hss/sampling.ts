@@ -6,21 +6,12 @@
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import type { Random } from '../../arithmetic/random.js';
 import { Breakdown } from '../../errors.js';
+import { beside, rowsOf, stacked, transposedTimes } from '../../matrix/blocks.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { plainNorm, range } from '../../matrix/vector.js';
-import {
-  beside,
-  type Entry,
-  estimateNorm,
-  gaussian,
-  indicesOf,
-  rowsOf,
-  stacked,
-  submatrix,
-  transposedTimes,
-} from '../hodlr/access.js';
+import { type Entry, indicesOf, submatrix } from '../hodlr/access.js';
 import { halvesOf, type Splitting } from '../hodlr/splitting.js';
-import type { MatrixFree } from '../lowrank/randomized.js';
+import { estimateNorm, gaussian, type MatrixFree } from '../lowrank/matrix-free.js';
 import { interpolativeDecomposition } from '../lowrank/randomized.js';
 import { antidiagonal, type Hss, hssNode, hssRank, hssTimes } from './hss-matrix.js';
 

@@ -1,7 +1,7 @@
 /** Solves, inverses and determinants from the factors of an HSS matrix. */
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
+import { cutRows, rowsOf, stacked, transposedTimes } from '../../matrix/blocks.js';
 import { Matrix } from '../../matrix/matrix.js';
-import { cutRows, rowsOf, stacked, transposedTimes } from '../hodlr/access.js';
 import { type Hss, hssNode, pushedDown } from './hss-matrix.js';
 import type { HssFactors } from './ulv.js';
 

@@ -2,10 +2,10 @@
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { transposedView } from '../../arithmetic/operands.js';
 import { Breakdown, InputError } from '../../errors.js';
+import { beside, rowsOf, stacked, transposedTimes } from '../../matrix/blocks.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { cholesky } from '../dense/cholesky.js';
 import { applyQ, applyQTransposed, householderQr, type QrFactors } from '../dense/qr.js';
-import { beside, rowsOf, stacked, transposedTimes } from '../hodlr/access.js';
 import { diagonalTimes, type Hss, hasSquareLeaves, hssNode, transformed } from './hss-matrix.js';
 import { properForm } from './recompression.js';
 

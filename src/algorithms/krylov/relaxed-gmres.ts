@@ -1,7 +1,9 @@
 /** GMRES whose products lose accuracy as the residual falls: sections 8.3.3 and 11.4 of Mary's habilitation. */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { InputError } from '../../errors.js';
 import type { Matrix } from '../../matrix/matrix.js';
+import { plainNormInf } from '../../matrix/maxima.js';
 import { type SparseMatrix, storedRow } from '../../matrix/sparse.js';
 import { plainNorm, range } from '../../matrix/vector.js';
 import { coarsestWithin } from '../precision-choice.js';
@@ -50,15 +52,7 @@ export function cheapestProduct(A: Matrix, precisions: readonly Arithmetic[]): I
 export function bucketedProduct(A: SparseMatrix, precisions: readonly BucketPrecision[]): InexactProduct {
   const rows = range(A.rows).map((i) => storedRow(A, i));
   const p = rows.reduce((most, row) => Math.max(most, row.length), 0);
-  const norm = rows.reduce(
-    (most, row) =>
-      Math.max(
-        most,
-        row.reduce((sum, a) => sum + Math.abs(a), 0),
-      ),
-    0,
-  );
-  const size = (p + precisions.length + 2) ** 2 * Math.sqrt(A.rows) * norm;
+  const size = (p + precisions.length + 2) ** 2 * Math.sqrt(A.rows) * plainNormInf(A);
   return (v, allowed) => {
     const epsilon = Math.max(precisions[0].storage.u, allowed / size);
     return AdaptiveMatrix.of(A, { rule: 'normwise', epsilon, precisions }).times(v);

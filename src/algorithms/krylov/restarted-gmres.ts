@@ -1,6 +1,7 @@
 /** GMRES(m), from a zero guess. */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
-import { InputError } from '../../errors.js';
+import { requireCount } from '../arguments.js';
 import { gmres, type LinearMap } from './gmres.js';
 import type { IterationOptions, IterationResult } from './iteration.js';
 
@@ -17,8 +18,7 @@ export function restartedGmres(
   options: RestartOptions,
 ): IterationResult {
   const { restart, tolerance = 0, maxIterations = 10 * c.length } = options;
-  if (!(Number.isInteger(restart) && restart > 0))
-    throw new InputError(`restart must be a positive integer, not ${restart}.`);
+  requireCount('restart', restart);
   const residuals = [fp.norm2(c)];
   const target = tolerance * residuals[0];
   let [x, r]: Float64Array[] = [new Float64Array(c.length), c];

@@ -1,16 +1,17 @@
 /** The scaled augmented matrix K = [α I, A; Aᵀ, 0] of a least-squares problem, and its preconditioners. */
+
 import { binadeOf } from '../../arithmetic/bits.js';
 import { transposedView } from '../../arithmetic/operands.js';
 import type { HeldVector } from '../../arithmetic/precision.js';
 import type { Matrix } from '../../matrix/matrix.js';
-import { type AnyMatrix, SparseMatrix } from '../../matrix/sparse.js';
+import { type AnyMatrix, SparseMatrix, toSparse } from '../../matrix/sparse.js';
 import { range, vectorOf } from '../../matrix/vector.js';
 import { svd } from '../../reference/svd.js';
 import type { Preconditioner } from '../refinement/solvers.js';
 
 /** Sparse, so that a product with it is a product with each block. */
 export function augmentedMatrix(A: AnyMatrix, alpha: number): SparseMatrix {
-  const S = A instanceof SparseMatrix ? A : SparseMatrix.fromDense(A);
+  const S = toSparse(A);
   const [diagonal, rows, cols] = [range(A.rows), S.rowIndex(), S.colIndex.map((j) => A.rows + j)];
   return SparseMatrix.fromTriplets(A.rows + A.cols, A.rows + A.cols, {
     rowIndex: [...diagonal, ...rows, ...cols],

@@ -1,9 +1,10 @@
 /** Truncated pivoted QR in one precision or in several: sections 6.1 and 6.3 of Mary's habilitation. */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { transposedView } from '../../arithmetic/operands.js';
 import { Breakdown, InputError } from '../../errors.js';
 import { Matrix } from '../../matrix/matrix.js';
-import { plainNorm, range } from '../../matrix/vector.js';
+import { inversePermutation, plainNorm, range } from '../../matrix/vector.js';
 import { requireCount } from '../arguments.js';
 import { applyQ, type Reflector, reflect, reflectorFor } from '../dense/qr.js';
 import { coarsestWithin, type PrecisionChoice } from '../precision-choice.js';
@@ -82,7 +83,7 @@ export function adaptiveQr(A: Matrix, options: AdaptiveQrOptions): AdaptiveQr {
   }
   const rank = reflectors.length;
   const R = Matrix.build(rank, n, (i, j) => (i > j ? 0 : columns.get(j, i)));
-  const Y = R.transpose().pickRows(range(n).sort((i, j) => perm[i] - perm[j]));
+  const Y = R.transpose().pickRows(inversePermutation(perm));
   const stages = entries.map(({ precision, start, entering }, i) => {
     const end = entries[i + 1]?.start ?? rank;
     const units = Matrix.identity(end).block(0, start, end, end - start);

@@ -1,6 +1,6 @@
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { transposedView } from '../../arithmetic/operands.js';
-import type { Matrix } from '../../matrix/matrix.js';
+import { Matrix } from '../../matrix/matrix.js';
 
 /** The block X Yᵀ. Every block low-rank and hierarchical format is made of these. The rank may be 0. */
 export class LowRank {
@@ -64,4 +64,8 @@ export function multiplyBlocks(A: Block, B: Block, fp: Arithmetic, recompress?: 
   const M = recompress?.(middle) ?? middle;
   if (M instanceof LowRank) return new LowRank(A.X.times(M.X, fp), B.Y.times(M.Y, fp));
   return A.rank < B.rank ? new LowRank(A.X, B.Y.times(transposedView(M), fp)) : new LowRank(A.X.times(M, fp), B.Y);
+}
+
+export function zeroBlock(rows: number, cols: number): LowRank {
+  return new LowRank(new Matrix(rows, 0), new Matrix(cols, 0));
 }

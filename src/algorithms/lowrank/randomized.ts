@@ -1,4 +1,5 @@
 /** Low-rank approximation by random sampling (Halko, Martinsson and Tropp, Algorithms 4.1, 5.1 and 5.2). */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import type { Random } from '../../arithmetic/random.js';
 import { Breakdown, InputError } from '../../errors.js';
@@ -7,24 +8,8 @@ import { allFinite, plainNorm, vectorOf } from '../../matrix/vector.js';
 import { type Svd, svd } from '../../reference/svd.js';
 import { applyQ, householderQr, thinQ } from '../dense/qr.js';
 import type { LowRank } from './low-rank.js';
+import type { MatrixFree } from './matrix-free.js';
 import { lowRankOf, sliceSvd, truncationRank } from './truncation.js';
-
-/** A matrix E that is known by its products. */
-export interface MatrixFree {
-  readonly rows: number;
-  readonly cols: number;
-  /** E X. */
-  times(X: Matrix): Matrix;
-  /** Eᵀ X. */
-  transposedTimes(X: Matrix): Matrix;
-}
-
-export function matrixFree(E: Matrix, fp: Arithmetic): MatrixFree {
-  const stored = E.roundedTo(fp);
-  const transposed = stored.transpose();
-  const { rows, cols } = E;
-  return { rows, cols, times: (X) => stored.times(X, fp), transposedTimes: (X) => transposed.times(X, fp) };
-}
 
 /** Gives the n x ℓ test matrix Ω, for ℓ ≤ n. */
 export type Sampler = (random: Random, n: number, l: number) => Matrix;

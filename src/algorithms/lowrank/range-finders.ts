@@ -1,13 +1,14 @@
 /** Range finders of fixed accuracy and in two words: Algorithms 6.4 and 6.5 of Mary's habilitation. */
+
 import type { Random } from '../../arithmetic/random.js';
-import { Matrix } from '../../matrix/matrix.js';
+import type { Matrix } from '../../matrix/matrix.js';
 import { plainNorm } from '../../matrix/vector.js';
 import { requireCount } from '../arguments.js';
 import { type MultiwordOptions, multiwordProduct, splitIntoWords } from '../dense/multiword.js';
 import { householderQr, thinQ } from '../dense/qr.js';
 import { coarsestWithin } from '../precision-choice.js';
 import { type AdaptiveAccuracy, adaptiveQr, errorLimit } from './adaptive-qr.js';
-import { LowRank } from './low-rank.js';
+import { LowRank, zeroBlock } from './low-rank.js';
 import { gaussianSampler } from './randomized.js';
 import { concatenate, recompress } from './recompression.js';
 
@@ -35,7 +36,7 @@ export function blockedRange(A: Matrix, options: BlockedRangeOptions): BlockedRa
   // A badly conditioned last sample of a tall matrix may call for more than n columns.
   const most = Math.min(A.rows, 2 * A.cols);
   const precisions: number[] = [];
-  let [E, error, block] = [A, plainNorm(A.data), new LowRank(new Matrix(A.rows, 0), new Matrix(A.cols, 0))];
+  let [E, error, block] = [A, plainNorm(A.data), zeroBlock(A.rows, A.cols)];
   while (error > limit && block.rank < most) {
     precisions.push(choose(options.precisions, error, limit));
     const fp = options.precisions[precisions[precisions.length - 1]];

@@ -2,10 +2,11 @@
  * Compression of a dense block. The truncated SVD, which the papers take as exact, is computed in fp64 whatever the
  * working precision. Pivoted QR runs in a given arithmetic.
  */
+
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { binadeOf } from '../../arithmetic/bits.js';
 import type { Matrix } from '../../matrix/matrix.js';
-import { plainNorm, range } from '../../matrix/vector.js';
+import { inversePermutation, plainNorm } from '../../matrix/vector.js';
 import { type Svd, svd } from '../../reference/svd.js';
 import { householderQr, thinQ } from '../dense/qr.js';
 import { type Block, LowRank, storedEntries } from './low-rank.js';
@@ -92,7 +93,7 @@ export function truncatedQr(A: Matrix, limit: number, fp: Arithmetic): { block: 
     return norm <= limit;
   };
   const factors = householderQr(A, fp, { pivoting: true, isDone });
-  const places = range(A.cols).sort((i, j) => factors.perm[i] - factors.perm[j]);
+  const places = inversePermutation(factors.perm);
   return { block: new LowRank(thinQ(factors, fp), factors.R.transpose().pickRows(places)), rest };
 }
 

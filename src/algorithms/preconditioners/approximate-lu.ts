@@ -1,9 +1,11 @@
 /** The factorizations of Amestoy et al., "Combining sparse approximate factorizations with mixed precision ...". */
+
 import { type Arithmetic, largestMagnitude } from '../../arithmetic/arithmetic.js';
 import { smallestNormal } from '../../arithmetic/format.js';
 import { InputError } from '../../errors.js';
 import { Matrix } from '../../matrix/matrix.js';
-import { range } from '../../matrix/vector.js';
+import { plainNormInf } from '../../matrix/maxima.js';
+import { requireCount } from '../arguments.js';
 import { blrLu } from '../blr/blr-lu.js';
 import { type LuFactors, lu } from '../dense/lu.js';
 import { flatTree } from '../lowrank/cluster-tree.js';
@@ -27,8 +29,7 @@ export interface ApproximateLu extends Factorization {
 
 /** τ_s ‖A‖∞, in the format. */
 export function pivotThreshold(A: Matrix, tau: number, fp: Arithmetic): number {
-  const rowSum = (i: number): number => A.row(i).reduce((sum, a) => sum + Math.abs(a), 0);
-  const threshold = tau * range(A.rows).reduce((most, i) => Math.max(most, rowSum(i)), 0);
+  const threshold = tau * plainNormInf(A);
   if (threshold > 0 && threshold < smallestNormal(fp.format)) {
     throw new InputError(
       `The static pivoting threshold, ${threshold.toPrecision(3)}, underflows in ${fp.format.name}. Raise it, or scale the matrix.`,
@@ -44,9 +45,7 @@ export function approximateLu(A: Matrix, fp: Arithmetic, options: ApproximateLuO
   for (const [name, tau] of Object.entries({ staticThreshold, blrThreshold })) {
     if (tau !== undefined && !(tau >= 0 && tau < 1)) throw new InputError(`${name} must lie in [0, 1), not ${tau}.`);
   }
-  if (!(Number.isInteger(blockSize) && blockSize > 0)) {
-    throw new InputError(`blockSize must be a positive integer, not ${blockSize}.`);
-  }
+  requireCount('blockSize', blockSize);
   const epsilon = (staticThreshold ?? 0) + (blrThreshold ?? 0);
   const threshold = pivotThreshold(A, staticThreshold ?? 0, fp);
   let replacedPivots = 0;

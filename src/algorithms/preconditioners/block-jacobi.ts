@@ -1,9 +1,11 @@
 /** Adaptive precision block Jacobi (Anzt et al.), as section 11.3 of Mary's habilitation describes it. */
+
 import { type Arithmetic, largestMagnitude } from '../../arithmetic/arithmetic.js';
 import { binadeOf } from '../../arithmetic/bits.js';
 import { largestValue } from '../../arithmetic/format.js';
 import { InputError } from '../../errors.js';
 import { Matrix } from '../../matrix/matrix.js';
+import { plainNormInf } from '../../matrix/maxima.js';
 import { partition, range } from '../../matrix/vector.js';
 import { requireCount } from '../arguments.js';
 import { lu, luSolve } from '../dense/lu.js';
@@ -31,10 +33,6 @@ export interface BlockJacobi {
   readonly precondition: LinearMap;
 }
 
-function normInf(A: Matrix): number {
-  return Math.max(...range(A.rows).map((i) => A.row(i).reduce((sum, a) => sum + Math.abs(a), 0)));
-}
-
 /** Row by row, so that X D − I is small, and with it the error of X (D y). */
 function leftInverse(D: Matrix, fp: Arithmetic): Matrix {
   const [factors, I] = [lu(D.transpose(), fp), Matrix.identity(D.rows)];
@@ -42,10 +40,10 @@ function leftInverse(D: Matrix, fp: Arithmetic): Matrix {
 }
 
 function solverOf(D: Matrix, options: BlockJacobiOptions): { precision: number; solve: LinearMap } {
-  const { precisions, epsilon, form = 'factors', sensitivity = (M, X) => normInf(M) * normInf(X) } = options;
+  const { precisions, epsilon, form = 'factors', sensitivity = (M, X) => plainNormInf(M) * plainNormInf(X) } = options;
   const inverse = leftInverse(D, precisions[0]);
   // With D and the right-hand side scaled to 1, the format must still hold the solution and the sums that form it.
-  const reach = 4 * normInf(D) * normInf(inverse);
+  const reach = 4 * plainNormInf(D) * plainNormInf(inverse);
   const roomy = precisions.filter(({ format }, k) => k === 0 || reach <= largestValue(format));
   const fp = roomy[coarsestWithin(roomy, sensitivity(D, inverse), epsilon)];
   const precision = precisions.indexOf(fp);

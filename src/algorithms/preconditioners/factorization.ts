@@ -1,10 +1,12 @@
 /** An approximate LU factorization, as the solvers and their analyses see it. */
+
 import type { Triangle } from '../../arithmetic/operands.js';
 import type { HeldVector } from '../../arithmetic/precision.js';
 import { Matrix } from '../../matrix/matrix.js';
-import { range } from '../../matrix/vector.js';
+import { inversePermutation, range } from '../../matrix/vector.js';
 import type { BlrFactors } from '../blr/blr-lu.js';
 import type { BlrMatrix } from '../blr/blr-matrix.js';
+import { sweepOrder } from '../blr/blr-matrix.js';
 import type { LuFactors } from '../dense/lu.js';
 import { denseBlock, LowRank } from '../lowrank/low-rank.js';
 import { luPreconditioner, type Preconditioner } from '../refinement/solvers.js';
@@ -22,10 +24,6 @@ export interface Factorization extends Solves {
   readonly factors: LuFactors;
 }
 
-export function inversePermutation(perm: readonly number[]): number[] {
-  return range(perm.length).sort((i, k) => perm[i] - perm[k]);
-}
-
 export function denseFactorization(factors: LuFactors): Factorization {
   const [lower, upper, back] = [factors.U.transpose(), factors.L.transpose(), inversePermutation(factors.perm)];
   return {
@@ -37,7 +35,7 @@ export function denseFactorization(factors: LuFactors): Factorization {
 
 /** T⁻¹ v by block substitution, in the precision in which v is held. */
 function substituted({ clusters, blocks }: BlrMatrix, v: HeldVector, triangle: Triangle): HeldVector {
-  const order = triangle.upper ? range(clusters.length).reverse() : range(clusters.length);
+  const order = sweepOrder(clusters.length, triangle);
   const x: HeldVector[] = [];
   for (const [step, i] of order.entries()) {
     let rest = v.pick(range(clusters[i].size, clusters[i].start));

@@ -8,10 +8,10 @@ import type { AnyMatrix } from '../../matrix/sparse.js';
 import { range } from '../../matrix/vector.js';
 import { lu } from '../dense/lu.js';
 import type { LowRank } from '../lowrank/low-rank.js';
+import type { MatrixFree } from '../lowrank/matrix-free.js';
 import {
   fourierSampler,
   gaussianSampler,
-  type MatrixFree,
   type RandomizedOptions,
   randomizedLowRank,
   randomizedSvd,

@@ -1,8 +1,9 @@
 /** The adaptive sparse approximate inverse of Grote and Huckle. */
+
 import { Arithmetic, largestMagnitude } from '../../arithmetic/arithmetic.js';
 import { InputError } from '../../errors.js';
 import { Matrix } from '../../matrix/matrix.js';
-import { type AnyMatrix, SparseMatrix, storedRow } from '../../matrix/sparse.js';
+import { type AnyMatrix, SparseMatrix, storedRow, toSparse } from '../../matrix/sparse.js';
 import { allFinite, range, vectorOf } from '../../matrix/vector.js';
 import type { Preconditioner } from '../refinement/solvers.js';
 import {
@@ -118,17 +119,13 @@ function requireProperCall({ rows, cols }: AnyMatrix, options: SpaiOptions): voi
   }
 }
 
-function sparseOf(A: AnyMatrix): SparseMatrix {
-  return A instanceof SparseMatrix ? A : SparseMatrix.fromDense(A);
-}
-
 /** A right inverse, A M ≈ I, of A rounded to the format. */
 export function spai(input: AnyMatrix, fp: Arithmetic, options: SpaiOptions): SpaiResult {
   requireProperCall(input, options);
   const { variant = 'grote-huckle' } = options;
   const steps = typeof variant === 'string' ? SPAI_VARIANTS[variant] : variant;
   // Transposing drops the entries that were rounded to zero.
-  const transposed = sparseOf(input).roundedTo(fp).transpose();
+  const transposed = toSparse(input).roundedTo(fp).transpose();
   const A = transposed.transpose();
   const start = options.start?.transpose();
   const columns = range(A.cols).map((k) => {
@@ -160,7 +157,7 @@ export function leftSpai(A: AnyMatrix, fp: Arithmetic, options: LeftSpaiOptions)
   requireProperCall(A, options);
   const { scaled = true, start } = options;
   const scaling = vectorOf(A.rows, (i) => (scaled ? 1 / (largestMagnitude(storedRow(A, i)) || 1) : 1));
-  const DA = sparseOf(A).map((a, i) => scaling[i] * a);
+  const DA = toSparse(A).map((a, i) => scaling[i] * a);
   const right = spai(DA.transpose(), fp, { ...options, start: start?.transpose() });
   return { ...right, scaling, P: right.M.transpose().map((m, _, j) => m * scaling[j]) };
 }

@@ -1,8 +1,10 @@
 /** Algorithm 3.1 of Higham, Pranesh and Zounon: GMRES-IR on the LU factors of a scaled matrix. */
+
 import { largestMagnitude } from '../../arithmetic/arithmetic.js';
 import { hold, type Precision } from '../../arithmetic/precision.js';
 import type { Matrix } from '../../matrix/matrix.js';
-import { allFinite, vectorOf } from '../../matrix/vector.js';
+import { plainNormInf } from '../../matrix/maxima.js';
+import { allFinite } from '../../matrix/vector.js';
 import { type RefinementResult, refine, whenIterate } from '../refinement/refine.js';
 import { gmresSolver } from '../refinement/solvers.js';
 import type { Conversion } from './conversion.js';
@@ -30,7 +32,7 @@ function backwardErrorTest(
   residual: Precision,
   target: number,
 ): (x: Float64Array) => boolean {
-  const normA = largestMagnitude(vectorOf(A.rows, (i) => A.row(i).reduce((sum, a) => sum + Math.abs(a), 0)));
+  const normA = plainNormInf(A);
   return (x) => {
     const r = hold(residual, b).plusProduct(A, hold(residual, x), -1).approximate();
     return largestMagnitude(r) <= target * (normA * largestMagnitude(x) + largestMagnitude(b));

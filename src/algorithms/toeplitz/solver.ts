@@ -1,16 +1,17 @@
 /** The superfast Toeplitz solver of section 5.1 of the hm-toolbox paper, after Xia, Xi and Gu. */
 
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
+import { byColumns } from '../../matrix/blocks.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { vectorOf } from '../../matrix/vector.js';
-import { byColumns, type Entry } from '../hodlr/access.js';
+import type { Entry } from '../hodlr/access.js';
 import { squareSplitting } from '../hodlr/splitting.js';
 import { hssRank } from '../hss/hss-matrix.js';
 import { hssFromSamples, type SamplingOptions } from '../hss/sampling.js';
 import { hssSolve } from '../hss/solve.js';
 import { ulv } from '../hss/ulv.js';
 import { binaryTree, type Cluster } from '../lowrank/cluster-tree.js';
-import type { MatrixFree } from '../lowrank/randomized.js';
+import type { MatrixFree } from '../lowrank/matrix-free.js';
 import {
   type ComplexVector,
   complexOf,

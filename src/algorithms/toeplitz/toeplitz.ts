@@ -1,11 +1,11 @@
 /** Real Toeplitz matrices: their fast product and their displacement generators. */
 
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
+import { byColumns } from '../../matrix/blocks.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { vectorOf } from '../../matrix/vector.js';
-import { byColumns } from '../hodlr/access.js';
 import { LowRank } from '../lowrank/low-rank.js';
-import type { MatrixFree } from '../lowrank/randomized.js';
+import type { MatrixFree } from '../lowrank/matrix-free.js';
 import { complexOf, convolution, type Transform } from './fourier.js';
 
 /** Entry (i, j) is t(j − i). */

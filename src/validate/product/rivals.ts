@@ -16,7 +16,7 @@ interface Rival {
 const named = (format: string): string => (format === 'tf32' ? 'tf32 (or fp16, which has as many bits)' : format);
 const exactOf = ({ computed, residual }: SampledEntry): number => computed - residual;
 
-const distinctErrors = (sample: readonly SampledEntry[]): number =>
+export const distinctErrors = (sample: readonly SampledEntry[]): number =>
   new Set(sample.map(({ residual }) => residual)).size;
 
 /** The root mean square of a quantity, relative to |A| |B|. */

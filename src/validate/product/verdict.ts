@@ -2,7 +2,7 @@
 import { Random } from '../../arithmetic/random.js';
 import { range } from '../../matrix/vector.js';
 import { real } from '../../reference/real.js';
-import { showNumber } from '../../verify/reproduction.js';
+import { showNumber } from '../../show-number.js';
 import { heatMapOf } from '../heat-map.js';
 import { type Finding, sentences, type Verdict } from '../validation.js';
 import { type EntryBounds, entryBounds, outputBound, type ProductProblem, SAFETY, sumBound } from './bound.js';

@@ -9,8 +9,9 @@ import { Matrix } from '../../../src/matrix/matrix.js';
 import { SparseMatrix } from '../../../src/matrix/sparse.js';
 import { plainNorm } from '../../../src/matrix/vector.js';
 import { Oracle } from '../../../src/reference/oracle.js';
+import { showNumber } from '../../../src/show-number.js';
 import { Machine } from '../../../src/verify/machine.js';
-import { type Reproduction, shape, showNumber, withinFactor, withinRange } from '../../../src/verify/reproduction.js';
+import { type Reproduction, shape, withinFactor, withinRange } from '../../../src/verify/reproduction.js';
 import { source } from '../source.js';
 import { leastForwardError, ONE_LOW, preconditionedSystem, solveInStyle } from './gmres-styles.js';
 

@@ -1,12 +1,8 @@
 /** The published behaviour of the methods of chapter 6. */
 import { gramLowRank } from '../../../src/algorithms/lowrank/gram.js';
 import { LowRank } from '../../../src/algorithms/lowrank/low-rank.js';
-import {
-  gaussianSampler,
-  type MatrixFree,
-  matrixFree,
-  rangeFinder,
-} from '../../../src/algorithms/lowrank/randomized.js';
+import { type MatrixFree, productsOf } from '../../../src/algorithms/lowrank/matrix-free.js';
+import { gaussianSampler, rangeFinder } from '../../../src/algorithms/lowrank/randomized.js';
 import { twoWordLowRank } from '../../../src/algorithms/lowrank/range-finders.js';
 import { noTruncation } from '../../../src/algorithms/lowrank/recompression.js';
 import { refineLowRank, refinementSteps, rescaled } from '../../../src/algorithms/lowrank/refinement.js';
@@ -74,7 +70,7 @@ export const figure62: Reproduction = {
     const [n, k] = deep ? [1024, 128] : [256, 32];
     const [low, high] = [new Arithmetic('fp16'), new Arithmetic('fp32')];
     const onTensorCores = (E: Matrix): MatrixFree => {
-      const exact = matrixFree(E.roundedTo(low), high);
+      const exact = productsOf(E.roundedTo(low), high);
       return {
         ...exact,
         times: (X) => exact.times(X.roundedTo(low)),
@@ -93,7 +89,9 @@ export const figure62: Reproduction = {
       const approximate = rescaled((E) => sampled(onTensorCores(E), ranks.pop() ?? k));
       const [first, second] = refineLowRank(A, { approximate, residual: high, recompress: noTruncation, steps: 1 });
       const twoWords = twoWordLowRank(A, { rank: k, oversampling: 0, random, low, high });
-      return [first, sampled(matrixFree(A, high), k), second, twoWords].map((block) => relativeError(A, block));
+      return [first, sampled(productsOf(A.roundedTo(high), high), k), second, twoWords].map((block) =>
+        relativeError(A, block),
+      );
     });
     const [half, single, afterStep, twoWords] = range(4).map((j) =>
       runs.reduce((mean, run) => mean * run[j] ** (1 / runs.length), 1),

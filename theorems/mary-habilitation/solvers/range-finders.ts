@@ -1,6 +1,7 @@
 /** Section 6.2: randomized range finders. */
 import type { LowRank } from '../../../src/algorithms/lowrank/low-rank.js';
-import { gaussianSampler, matrixFree, rangeFinder } from '../../../src/algorithms/lowrank/randomized.js';
+import { productsOf } from '../../../src/algorithms/lowrank/matrix-free.js';
+import { gaussianSampler, rangeFinder } from '../../../src/algorithms/lowrank/randomized.js';
 import {
   type BlockedRangeOptions,
   blockedRange,
@@ -29,7 +30,7 @@ const [TRIALS, LAMBDA] = [140, 1.25];
 
 function bases({ A, k, p }: FixedRankCase, machine: Machine, find = rangeFinder): Matrix[] {
   const fp = machine.arithmetic('u', D);
-  const E = matrixFree(A, fp);
+  const E = productsOf(A.roundedTo(fp), fp);
   return range(TRIALS).map(() => find(E, gaussianSampler(machine.random, A.cols, k + p), fp));
 }
 
