@@ -7,7 +7,7 @@ import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { MAIN, roundoff, scratch } from '../support.js';
 
-/** A folder whose config file loads three claims, the second of which runs `body`. */
+/** A folder whose config file loads three claims and two tables. The second of each runs `body`. */
 function withSecondClaim(body) {
   const folder = scratch();
   writeFileSync(join(folder, 'roundoff.config.json'), '{ "claims": ["claims.mjs"] }');
@@ -15,7 +15,10 @@ function withSecondClaim(body) {
     join(folder, 'claims.mjs'),
     `import { theorem32 } from '${pathToFileURL(resolve('dist/theorems/block-fma/product-bounds.js'))}';
      const copy = (id) => ({ ...theorem32, id, cases: 4 });
-     export const claims = [copy('mine/first'), { ...copy('mine/second'), run() { ${body} } }, copy('mine/third')];`,
+     export const claims = [copy('mine/first'), { ...copy('mine/second'), run() { ${body} } }, copy('mine/third')];
+     const table = (id, work) => ({ id, title: id, source: theorem32.source, where: 'Table 1', setup: '', run: () => (work(), { comparisons: [same] }) });
+     const same = { quantity: 'x', published: '1', ours: '1', tolerance: 'exact', agrees: true };
+     export const reproductions = [table('mine/first', () => {}), table('mine/second', () => { ${body} })];`,
   );
   return folder;
 }
@@ -29,6 +32,35 @@ test.each([
     expect([run.status, ...run.json().claims.map(({ verdict }) => verdict)]).toEqual([1, 'holds', 'untested', 'holds']);
     expect(run.json().claims[1].note).toMatch(note);
   }
+});
+
+test.each(['throw new Error("oops")', 'process.exit(9)'])('search and reproduce outlive `%s`', (body) => {
+  const folder = withSecondClaim(body);
+  const search = roundoff(['search', 'mine', '--evaluations', '20', '--json'], folder);
+  expect([search.status, ...search.json().claims.map(({ outcome }) => outcome)]).toEqual([
+    3,
+    'holds',
+    undefined,
+    'holds',
+  ]);
+  expect(search.json().claims[1].error).toMatch(/oops|code: 9/);
+  expect(readdirSync(join(folder, 'roundoff-cases/mine'))).toEqual(['first.json', 'third.json']);
+  const tables = roundoff(['reproduce', 'mine', '--json'], folder);
+  expect([tables.status, ...tables.json().reproductions.map(({ verdict }) => verdict)]).toEqual([
+    1,
+    'agrees',
+    'differs',
+  ]);
+});
+
+test.each([
+  [['search', '--evaluations', '20'], 'out/mine/first.json', /^Interrupted after 1 of 3 claims/],
+  [['reproduce'], 'out/reproductions/mine/first.html', /^Interrupted after 1 of 2 tables and figures/],
+])('Ctrl-C in %j keeps what was finished', (args, kept, message) => {
+  const folder = withSecondClaim("process.kill(process.pid, 'SIGINT'); for (;;);");
+  const run = roundoff([...args, 'mine', '--jobs', '1', '--out', 'out'], folder);
+  expect(run).toMatchObject({ status: 130, stderr: expect.stringMatching(message) });
+  expect(existsSync(join(folder, kept))).toBe(true);
 });
 
 test('Ctrl-C keeps what was finished, and leaves no half-written file', async () => {

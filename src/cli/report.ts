@@ -12,7 +12,7 @@ import { problemsOf, type Results } from '../verify/results.js';
 import { defineCommand, repeated } from './options.js';
 import { EXIT, print, printJson } from './output.js';
 import { loadCatalogue } from './papers.js';
-import { runReproductions } from './reproduce.js';
+import { reproduceAll, requireDataFolder } from './reproduce.js';
 import { printResults, type RunOptions, runChecks, saveViolations, withRunOptions } from './run-checks.js';
 
 interface Options extends RunOptions {
@@ -55,6 +55,7 @@ export const command = withRunOptions(
   .option('--data <dir>', 'the folder with the real matrices, for --reproduce')
   .action(async (paths: string[], options: Options) => {
     const { out, only = [] } = options;
+    requireDataFolder(options.data);
     // It is read first, since the run may write over it.
     const baseline = options.baseline ? readResults(options.baseline) : undefined;
     const results = paths.length > 0 ? mergedResults(paths, command) : await runChecks(only, options);
@@ -67,9 +68,10 @@ export const command = withRunOptions(
     const papers = [...new Set(results.selection.map(paperOf))];
     const catalogue = await loadCatalogue(papers, options.claims);
     const reproductions = options.reproduce
-      ? await runReproductions(
+      ? await reproduceAll(
           catalogue.reproductions.filter(({ id }) => papers.includes(paperOf(id))),
-          { ...results, data: options.data },
+          catalogue,
+          { ...options, seed: results.seed, profile: results.profile },
         )
       : undefined;
 
@@ -91,5 +93,5 @@ export const command = withRunOptions(
       results.claims.flatMap(problemsOf).length > 0 ||
       changes?.some(({ regression }) => regression) ||
       reproductions?.some(({ verdict }) => verdict === 'differs');
-    process.exitCode = failed ? EXIT.failed : results.complete ? EXIT.ok : EXIT.noVerdict;
+    process.exitCode ??= failed ? EXIT.failed : results.complete ? EXIT.ok : EXIT.noVerdict;
   });

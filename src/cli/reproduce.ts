@@ -7,12 +7,13 @@ import {
   type ReproduceOptions,
   type Reproduction,
   type ReproductionResult,
-  reproduce,
   WHERE_TO_GET_MATRICES,
 } from '../verify/reproduction.js';
-import { claimsOption, defineCommand, profileOption, seedOption } from './options.js';
+import { runReproductions } from '../verify/suite.js';
+import { interruptibly } from './interruption.js';
+import { claimsOption, defineCommand, jobsOption, profileOption, seedOption } from './options.js';
 import { coloured, EXIT, print, printJson, printTable, showProgress } from './output.js';
-import { loadCatalogue } from './papers.js';
+import { type Catalogue, loadCatalogue } from './papers.js';
 
 function printReproduction({
   id,
@@ -46,21 +47,37 @@ function printReproduction({
   print(...(error ? [`It stopped with an error: ${error}`] : []), '');
 }
 
-export async function runReproductions(
+interface Options extends ReproduceOptions {
+  readonly jobs: number;
+  readonly out?: string;
+}
+
+export function requireDataFolder(data: string | undefined): void {
+  if (data && !statSync(data, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new InputError(`--data ${data} is not a folder. Name the one that holds the matrices.`);
+  }
+}
+
+/** `onResult` hears each result once, in the order of the selection. */
+export async function reproduceAll(
   selected: readonly Reproduction[],
-  options: ReproduceOptions,
+  { modules }: Catalogue,
+  { seed, profile, data, jobs, out }: Options,
   onResult?: (result: ReproductionResult) => void,
 ): Promise<ReproductionResult[]> {
-  if (options.data && !statSync(options.data, { throwIfNoEntry: false })?.isDirectory()) {
-    throw new InputError(`--data ${options.data} is not a folder. Name the one that holds the matrices.`);
-  }
-  const results: ReproductionResult[] = [];
-  for (const reproduction of selected) {
-    showProgress(results.length, selected.length);
-    results.push(await reproduce(reproduction, options));
+  let heard = 0;
+  const onProgress = (finished: ReproductionResult[]): void => {
     showProgress(1, 1);
-    onResult?.(results[results.length - 1]);
-  }
+    while (heard < finished.length && finished[heard].id === selected[heard].id) {
+      onResult?.(finished[heard]);
+      heard++;
+    }
+    showProgress(finished.length, selected.length);
+  };
+  const results = await interruptibly({ total: selected.length, what: 'tables and figures', keptIn: out }, (signal) =>
+    runReproductions(selected, { seed, profile, data }, { modules, jobs, signal, onProgress }),
+  );
+  for (const result of results.slice(heard)) onResult?.(result);
   return results;
 }
 
@@ -73,18 +90,19 @@ export const command = defineCommand(
   .option('--data <dir>', 'the folder with the real matrices')
   .addOption(seedOption())
   .addOption(profileOption('deep takes the published sizes and counts'))
+  .addOption(jobsOption())
   .addOption(claimsOption())
   .option('--out <dir>', 'write reproductions.html, with the plots, there')
-  .action(
-    async (patterns: string[], options: ReproduceOptions & { json?: boolean; claims?: string[]; out?: string }) => {
-      const { reproductions } = await loadCatalogue(patterns, options.claims);
-      const hint = `Give a paper's name${reproductions.length > 0 ? `, or one of ${reproductions.map(({ id }) => id).join(', ')}` : ''}.`;
-      const selected = select(reproductions, patterns, hint);
-      if (options.out) requireWritableFolder(options.out);
-      const results = await runReproductions(selected, options, options.json ? undefined : printReproduction);
-      if (options.out) (await import('../report/site.js')).writeReproductions(options.out, results);
-      if (options.json) printJson({ seed: options.seed, profile: options.profile, reproductions: results });
-      if (results.some(({ verdict }) => verdict === 'differs')) process.exitCode = EXIT.failed;
-      else if (results.every(({ verdict }) => verdict === 'skipped')) process.exitCode = EXIT.noVerdict;
-    },
-  );
+  .action(async (patterns: string[], options: Options & { json?: boolean; claims?: string[] }) => {
+    const catalogue = await loadCatalogue(patterns, options.claims);
+    const { reproductions } = catalogue;
+    const hint = `Give a paper's name${reproductions.length > 0 ? `, or one of ${reproductions.map(({ id }) => id).join(', ')}` : ''}.`;
+    const selected = select(reproductions, patterns, hint);
+    requireDataFolder(options.data);
+    if (options.out) requireWritableFolder(options.out);
+    const results = await reproduceAll(selected, catalogue, options, options.json ? undefined : printReproduction);
+    if (options.out) (await import('../report/site.js')).writeReproductions(options.out, results);
+    if (options.json) printJson({ seed: options.seed, profile: options.profile, reproductions: results });
+    if (results.some(({ verdict }) => verdict === 'differs')) process.exitCode ??= EXIT.failed;
+    else if (results.every(({ verdict }) => verdict === 'skipped')) process.exitCode ??= EXIT.noVerdict;
+  });

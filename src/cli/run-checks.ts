@@ -1,4 +1,5 @@
 /** The run of a suite that `check` and `report` share, and its table. */
+
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
@@ -17,8 +18,9 @@ import type { Claim } from '../verify/claim.js';
 import { type ClaimResult, problemsOf, type Results } from '../verify/results.js';
 import { casePath } from '../verify/saved-case.js';
 import { runSuite, shardOf } from '../verify/suite.js';
+import { interruptibly } from './interruption.js';
 import { claimsOption, jobsOption, profileOption, seedOption } from './options.js';
-import { EXIT, print, printTable, showProgress, warn } from './output.js';
+import { print, printTable, showProgress, warn } from './output.js';
 import { loadCatalogue, selectClaims } from './papers.js';
 
 export interface RunOptions {
@@ -108,20 +110,14 @@ export async function runChecks(given: readonly string[], options: RunOptions): 
     savedAt = performance.now();
   };
 
-  const interruption = new AbortController();
-  const interrupt = (): void => interruption.abort();
-  process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
-  const suite = { modules: catalogue.modules, seed, profile, oracle, jobs, mutants, matrix, onProgress };
-  const finished = await runSuite(claims, { ...suite, signal: interruption.signal });
-  process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
-  showProgress(1, 1);
+  const finished = await interruptibly({ total: claims.length, what: 'claims', keptIn: out }, (signal) =>
+    runSuite(
+      claims,
+      { seed, profile, oracle, mutants, matrix },
+      { modules: catalogue.modules, jobs, signal, onProgress },
+    ),
+  );
   save(finished);
-  if (interruption.signal.aborted) {
-    warn(
-      `Interrupted after ${finished.length} of ${claims.length} claims.${out ? ` Their results are in ${out}.` : ''}`,
-    );
-    process.exitCode = EXIT.interrupted;
-  }
   return resultsOf(finished);
 }
 

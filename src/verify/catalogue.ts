@@ -22,9 +22,15 @@ export async function loadPapers(modules: readonly string[]): Promise<Required<P
     }),
   );
   const claims = papers.flatMap((paper) => paper.claims);
-  const twice = claims.find(({ id }, k) => claims.findIndex((other) => other.id === id) !== k);
-  if (twice) throw new InputError(`Two claims have the id ${twice.id}. Rename one.`);
-  return { claims, reproductions: papers.flatMap((paper) => paper.reproductions ?? []) };
+  const reproductions = papers.flatMap((paper) => paper.reproductions ?? []);
+  requireDistinctIds(claims, 'claims');
+  requireDistinctIds(reproductions, 'tables or figures');
+  return { claims, reproductions };
+}
+
+function requireDistinctIds(items: readonly { readonly id: string }[], what: string): void {
+  const twice = items.find(({ id }, k) => items.findIndex((other) => other.id === id) !== k);
+  if (twice) throw new InputError(`Two ${what} have the id ${twice.id}. Rename one.`);
 }
 
 export function paperOf(id: string): string {

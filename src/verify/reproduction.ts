@@ -129,8 +129,25 @@ function verdictOf({ comparisons }: Findings): ReproductionResult['verdict'] {
   return differing.every(({ explanation }) => explanation) ? 'explained' : 'differs';
 }
 
+function resultOf({ run: _, ...about }: Reproduction, findings: Findings): ReproductionResult {
+  return {
+    ...about,
+    verdict: verdictOf(findings),
+    tables: [],
+    charts: [],
+    maps: [],
+    ...findings,
+    missing: [],
+    timeMs: 0,
+  };
+}
+
+export function failedReproduction(reproduction: Reproduction, error: string): ReproductionResult {
+  return { ...resultOf(reproduction, { comparisons: [] }), verdict: 'differs', error };
+}
+
 export async function reproduce(
-  { run, ...about }: Reproduction,
+  reproduction: Reproduction,
   options: ReproduceOptions = {},
 ): Promise<ReproductionResult> {
   const { seed = 1, profile, data } = options;
@@ -142,18 +159,14 @@ export async function reproduce(
     if (!path) missing.add(name);
     return path ? (await readMatrix(path.endsWith('.mat') ? `${path}:Problem.A` : path)).matrix : undefined;
   };
-  const result = (findings: Findings): ReproductionResult => ({
-    ...about,
-    verdict: verdictOf(findings),
-    ...{ tables: [], charts: [], maps: [], ...findings },
-    missing: [...missing],
-    timeMs: Math.round(performance.now() - start),
-  });
+  let result: ReproductionResult;
   try {
-    return result(await run({ deep: profile === 'deep', random: new Random(deriveSeed(seed, about.id)), matrix }));
+    const random = new Random(deriveSeed(seed, reproduction.id));
+    result = resultOf(reproduction, await reproduction.run({ deep: profile === 'deep', random, matrix }));
   } catch (error) {
-    return { ...result({ comparisons: [] }), verdict: 'differs', error: messageOf(error) };
+    result = failedReproduction(reproduction, messageOf(error));
   }
+  return { ...result, missing: [...missing], timeMs: Math.round(performance.now() - start) };
 }
 
 export const WHERE_TO_GET_MATRICES =

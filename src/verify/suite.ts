@@ -1,21 +1,17 @@
-import { Piscina } from 'piscina';
-import { messageOf } from '../errors.js';
-import { range } from '../matrix/vector.js';
-import { packagePath } from '../package-root.js';
+/** Checks, searches and reproductions of a whole selection, on worker threads. */
+
+import type { Piscina } from 'piscina';
 import { type CaseRecord, type CheckOptions, failedResult } from './check-claim.js';
 import type { Claim } from './claim.js';
+import {
+  failedReproduction,
+  type ReproduceOptions,
+  type Reproduction,
+  type ReproductionResult,
+} from './reproduction.js';
 import type { ClaimResult } from './results.js';
-import type { Task, Timed } from './worker.js';
-
-export interface SuiteOptions extends CheckOptions {
-  /** The URLs of the modules that export the claims. */
-  readonly modules: readonly string[];
-  readonly jobs: number;
-  /** Stops the run; the claims that had finished are returned. */
-  readonly signal?: AbortSignal;
-  /** Called with the finished results, in the order of the claims, each time one is added. */
-  onProgress?(finished: ClaimResult[]): void;
-}
+import { onThreads, type ThreadOptions } from './threads.js';
+import type { Find, NamedSearchOptions, Task, Timed } from './worker.js';
 
 /** Shard `index` of `count`, counted from 1. Claims are dealt in turn, so every shard gets its share of each paper. */
 export function shardOf<T>(claims: readonly T[], { index, count }: { index: number; count: number }): T[] {
@@ -33,45 +29,55 @@ async function checkOn(threads: readonly Piscina[], task: Task): Promise<ClaimRe
   return { ...concluded.value, timeMs: Math.round(judged.reduce((sum, { timeMs }) => sum + timeMs, concluded.timeMs)) };
 }
 
-/**
- * Checks claims on worker threads. The results do not depend on their number. Even one job gets a thread, so that
- * Ctrl-C is heard at once and a claim that crashes loses only its own result.
- */
-export async function runSuite(claims: readonly Claim[], suite: SuiteOptions): Promise<ClaimResult[]> {
-  const { modules, jobs, signal, onProgress, ...options } = suite;
-  // Measuring makes many short-lived numbers, which a large young generation collects cheaply.
-  const settings = { minThreads: 1, maxThreads: 1, resourceLimits: { maxYoungGenerationSizeMb: 192 } };
-  const threads = range(jobs).map(
-    () => new Piscina({ filename: packagePath('dist/src/verify/worker.js'), ...settings }),
-  );
-  const stop = (): Promise<unknown> => Promise.all(threads.map((thread) => thread.destroy()));
-  signal?.addEventListener('abort', stop);
-  const results = new Map<Claim, ClaimResult>();
-  const finished = (): ClaimResult[] => claims.flatMap((claim) => results.get(claim) ?? []);
+/** The results do not depend on the number of threads. */
+export function runSuite(
+  claims: readonly Claim[],
+  options: CheckOptions,
+  threads: ThreadOptions<ClaimResult>,
+): Promise<ClaimResult[]> {
+  // With few claims, their cases are shared out as well.
+  const parts = claims.length < 4 * threads.jobs ? threads.jobs : 1;
+  return onThreads(claims, threads, {
+    run: ({ id }, all) => checkOn(all.slice(0, parts), { modules: threads.modules, id, options }),
+    failed: (claim, why) => failedResult(claim, `its worker thread crashed: ${why}`),
+  });
+}
 
-  // Each thread compiles the code that it runs, so it keeps to neighbouring claims until it has to help another.
-  const share = Math.ceil(claims.length / jobs);
-  const queues = range(jobs).map((k) => claims.slice(k * share, (k + 1) * share));
-  const nextFor = (k: number): Claim | undefined =>
-    queues[k].shift() ?? queues.reduce((a, b) => (b.length > a.length ? b : a)).pop();
-  const work = async (k: number): Promise<void> => {
-    // With few claims, their cases are shared out as well.
-    const own = claims.length < 4 * jobs ? [...threads.slice(k), ...threads.slice(0, k)] : [threads[k]];
-    for (let claim = nextFor(k); claim && !signal?.aborted; claim = nextFor(k)) {
-      const result = await checkOn(own, { modules, id: claim.id, options }).catch(messageOf);
-      if (signal?.aborted) return;
-      results.set(
-        claim,
-        typeof result === 'string' ? failedResult(claim, `its worker thread crashed: ${result}`) : result,
-      );
-      onProgress?.(finished());
-    }
-  };
-  try {
-    await Promise.all(range(jobs).map(work));
-  } finally {
-    signal?.removeEventListener('abort', stop);
-    await stop();
-  }
-  return finished();
+/** Gives each item whole to one thread's task of this name. */
+function oneToAThread<Item extends { readonly id: string }, Result>(
+  name: 'searchOne' | 'reproduceOne',
+  items: readonly Item[],
+  options: unknown,
+  threads: ThreadOptions<Result>,
+  failed: (item: Item, why: string) => Result,
+): Promise<Result[]> {
+  return onThreads(
+    items,
+    { ...threads, jobs: Math.min(threads.jobs, items.length) },
+    {
+      run: ({ id }, [thread]) => thread.run({ modules: threads.modules, id, options }, { name }),
+      failed,
+    },
+  );
+}
+
+export function runSearches(
+  claims: readonly Claim[],
+  options: NamedSearchOptions,
+  threads: ThreadOptions<Find>,
+): Promise<Find[]> {
+  return oneToAThread('searchOne', claims, options, threads, ({ id }, error) => ({
+    id,
+    evaluations: 0,
+    worstRatio: null,
+    error,
+  }));
+}
+
+export function runReproductions(
+  reproductions: readonly Reproduction[],
+  options: ReproduceOptions,
+  threads: ThreadOptions<ReproductionResult>,
+): Promise<ReproductionResult[]> {
+  return oneToAThread('reproduceOne', reproductions, options, threads, failedReproduction);
 }

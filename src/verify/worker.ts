@@ -1,21 +1,33 @@
 /** The tasks of a worker thread. Claims hold functions, so a task names its claim and the worker loads it. */
+
 import { Matrix } from '../matrix/matrix.js';
-import { loadPapers } from './catalogue.js';
+import { loadPapers, type Paper } from './catalogue.js';
 import { type CaseRecord, type CheckOptions, concludeClaim, judgeCases } from './check-claim.js';
 import type { Claim } from './claim.js';
-import type { ClaimResult } from './results.js';
+import type { Outcome } from './judge.js';
+import { type ReproduceOptions, type ReproductionResult, reproduce } from './reproduction.js';
+import { type ClaimResult, finite } from './results.js';
+import { type SavedCase, saveCase } from './saved-case.js';
+import { type SearchOptions, searchClaim } from './search.js';
 
-export interface Task {
+export interface Task<Options = CheckOptions> {
   readonly modules: readonly string[];
   readonly id: string;
-  readonly options: CheckOptions;
+  readonly options: Options;
 }
 
-let catalogue: Promise<readonly Claim[]> | undefined;
+let catalogue: Promise<Required<Paper>> | undefined;
 
-async function open({ modules, id, options }: Task): Promise<[Claim, CheckOptions]> {
-  catalogue ??= loadPapers(modules).then(({ claims }) => claims);
-  const claim = (await catalogue).find((candidate) => candidate.id === id) as Claim;
+async function declared<Kind extends keyof Paper>(
+  kind: Kind,
+  { modules, id }: Task<unknown>,
+): Promise<Required<Paper>[Kind][number]> {
+  catalogue ??= loadPapers(modules);
+  return (await catalogue)[kind].find((candidate) => candidate.id === id) as Required<Paper>[Kind][number];
+}
+
+async function open(task: Task): Promise<[Claim, CheckOptions]> {
+  const [claim, { options }] = [await declared('claims', task), task];
   const { matrix } = options;
   // A matrix loses its class on the way between threads.
   return [claim, { ...options, matrix: matrix && new Matrix(matrix.rows, matrix.cols, matrix.data) }];
@@ -39,4 +51,35 @@ export async function judgePart(task: Task & { part: number; parts: number }): P
 export async function conclude(task: Task & { records: CaseRecord[] }): Promise<Timed<ClaimResult>> {
   const [claim, options] = await open(task);
   return timed(() => concludeClaim(claim, task.records, options));
+}
+
+/** An erratum holds functions too, so it goes by its name. */
+export type NamedSearchOptions = Omit<SearchOptions, 'erratum'> & { readonly erratum?: string };
+
+/** What a search came to. */
+export interface Find {
+  readonly id: string;
+  readonly evaluations: number;
+  readonly worstRatio: number | null;
+  readonly outcome?: Outcome;
+  readonly best?: SavedCase;
+  readonly error?: string;
+}
+
+export async function searchOne(task: Task<NamedSearchOptions>): Promise<Find> {
+  const [claim, { id, options }] = [await declared('claims', task), task];
+  const erratum = claim.errata?.find(({ name }) => name === options.erratum);
+  const { best, evaluations } = searchClaim(claim, { ...options, erratum });
+  const ratio = best?.judgement.worst?.ratio;
+  return {
+    id,
+    evaluations,
+    worstRatio: ratio === undefined ? null : finite(ratio),
+    outcome: best?.judgement.outcome,
+    best: best && saveCase(id, best.case, { erratum: erratum?.name }),
+  };
+}
+
+export async function reproduceOne(task: Task<ReproduceOptions>): Promise<ReproductionResult> {
+  return reproduce(await declared('reproductions', task), task.options);
 }
