@@ -13,7 +13,7 @@ import {
 } from '../../src/verify/reproduction.js';
 import { D, namesOf } from '../common/formats.js';
 import { storageGrowth } from './adaptive.js';
-import { adaptiveFormats, treeOf } from './cases.js';
+import { AVAILABLE, adaptiveFormats, type Representation, treeOf } from './cases.js';
 import {
   errorChart,
   merged,
@@ -53,7 +53,7 @@ const figure41: Reproduction = {
           compared(`${name}, with 2^((k+1)/2)`, stricter),
         ];
         const explanation =
-          'With 2^((k+1)/2) in place of the 2^(k/2) of (4.3), every level gets the published precision. That rule is stricter by √2, so the bounds hold for it too.';
+          'The authors’ public code, mhodlr, has 2^((k+1)/2) in place of the 2^(k/2) of (4.3), and with it every level gets the published precision. That rule is stricter by √2, so the bounds hold for it too.';
         return [shifted.agrees && !printed.agrees ? { ...printed, explanation } : printed, shifted];
       }),
       tables: levels.map(({ name, formats, weights }) => ({
@@ -113,6 +113,11 @@ const figure51: Reproduction = {
   },
 };
 
+function saving({ stored, formats }: Representation): number {
+  const uniform = formats.map(() => D);
+  return storedBits(stored, D, uniform) / storedBits(stored, D, formats);
+}
+
 const figure54: Reproduction = {
   id: 'mixed-hodlr/fig-5.4',
   title: 'Storage saved by adaptive precisions',
@@ -123,13 +128,12 @@ const figure54: Reproduction = {
   async run(context) {
     const epsilons = [1e-7, 1e-4, 1e-1];
     const names = ['saylr3', '1138_bus', ...(context.deep ? ['LeGresley_2508', 'bcsstk08', 'ex37', 'cavity18'] : [])];
-    const savings = [poisson(context.deep ? 40 : 24), ...(await published(context, names))].map(([name, H]) => ({
-      name,
-      ratios: representations(H, 8, epsilons).map(({ stored, formats }) => {
-        const uniform = formats.map(() => D);
-        return storedBits(stored, D, uniform) / storedBits(stored, D, formats);
-      }),
-    }));
+    const savings = [poisson(context.deep ? 40 : 24), ...(await published(context, names))].map(([name, H]) => {
+      const results = representations(H, 8, epsilons);
+      const [finest] = results;
+      const chargedAsFiner = finest.formats.map((format) => AVAILABLE[AVAILABLE.indexOf(format) + 1] ?? D);
+      return { name, ratios: results.map(saving), recounted: saving({ ...finest, formats: chargedAsFiner }) };
+    });
     const best = (k: number): number => Math.max(...savings.map(({ ratios }) => ratios[k]));
     const grows = savings.every(({ ratios }) => ratios[1] > 1 && ratios[2] > 1);
     return {
@@ -137,8 +141,14 @@ const figure54: Reproduction = {
         {
           ...withinFactor('largest saving at ε = 1e-7', 1, best(0), 1.01),
           explanation:
-            'The paper reports that only fp64 was chosen. In Algorithm 4.2 as printed ξ₁ ≤ 1, so level 1 may have u₁ = 7.07e-8 or more, which fp32 meets.',
+            'The paper reports that only fp64 was chosen. In Algorithm 4.2 as printed ξ₁ ≤ 1, so level 1 may have u₁ = 7.07e-8 or more, which fp32 meets. A version of the authors’ public code, mhodlr, counts each level with the bits of the next finer format, and so fp32 as fp64.',
         },
+        withinFactor(
+          'the same, with each format counted as the next finer one',
+          1,
+          Math.max(...savings.map(({ recounted }) => recounted)),
+          1.01,
+        ),
         shape(
           'storage at ε = 1e-4 and 0.1',
           'reduced',

@@ -15,7 +15,7 @@ const TIED_SCORES =
 const ONE_DIGIT =
   'Ours rounds to 9.5e3, in fp64 too, while nnz(P) agrees exactly. We have not found the cause; only the first digit differs.';
 const BEYOND_HALF =
-  'u_f cond₂(A) is 2.9 here, beyond (3.5). Rows of M have entries near 200, and with every operation rounded to fp16 some never reach ε = 0.3 and fill in up to our limit. The authors’ public code rounds whole matrix products once.';
+  'u_f cond₂(A) is 2.9 here, beyond (3.5). Rows of M have entries near 200, and with every operation rounded to fp16 some never reach ε = 0.3 and fill in up to our limit. The authors’ public code rounds whole products and solves once. That closes only about half of the gap, and the cause of the rest is unknown.';
 
 const table42: Reproduction = {
   id: 'spai-gmres-ir/table-4.2',
