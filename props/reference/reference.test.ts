@@ -5,6 +5,7 @@ import { normalMatrix, randsvd } from '../../src/generators/random-matrices.js';
 import { Matrix } from '../../src/matrix/matrix.js';
 import { SparseMatrix } from '../../src/matrix/sparse.js';
 import { decimalOf } from '../../src/reference/decimal.js';
+import { magnitudeError } from '../../src/reference/entry-product.js';
 import { Oracle } from '../../src/reference/oracle.js';
 import { encloseProduct, encloseResidual } from '../../src/reference/product.js';
 import { gamma, real } from '../../src/reference/real.js';
@@ -28,6 +29,46 @@ test('comparisons are decided or refused, never guessed', () => {
   expect(() => gamma(2048, 2 ** -11)).toThrow(Vacuous);
 });
 
+/** Holds entry (i, j) against decimal.js, and returns its exact value. */
+function expectEnclosed(A, B, product, accuracy, i, j) {
+  const [high, low, radius, size] = ['high', 'low', 'radius', 'magnitude'].map((part) =>
+    decimalOf(product[part].get(i, j)),
+  );
+  const terms = Array.from(A.row(i), (a, k) => decimalOf(a).times(decimalOf(B.get(k, j))));
+  const exact = terms.reduce((sum, term) => sum.plus(term));
+  const magnitude = terms.reduce((sum, term) => sum.plus(term.abs()), decimalOf(0));
+  expect(exact.minus(high).minus(low).abs().lte(radius)).toBe(true);
+  expect(radius.lte(magnitude.times(4 * accuracy).plus(1e-322))).toBe(true);
+  expect(
+    size
+      .minus(magnitude)
+      .abs()
+      .lte(magnitude.times(magnitudeError(A.cols)).plus(1e-322)),
+  ).toBe(true);
+  return exact;
+}
+
+test('products of decaying triangles are enclosed tightly in every tile', () => {
+  const scenes = fc.record({
+    seed: fc.nat(),
+    n: fc.constantFrom(70, 150, 290),
+    decay: fc.constantFrom(0.3, 1, 3),
+    floor: fc.constantFrom(55, 900),
+  });
+  fc.assert(
+    fc.property(scenes, ({ seed, n, decay, floor }) => {
+      const random = new Random(seed);
+      const entry = (distance) => (distance < 0 ? 0 : random.normal() * 2 ** -Math.min(floor, decay * distance));
+      const [L, U] = [1, -1].map((side) => Matrix.build(n, n, (i, j) => entry(side * (i - j))));
+      const product = encloseProduct(L, U);
+      expect(product.radius.data.every(Number.isFinite)).toBe(true);
+      for (let sample = 0; sample < 12; sample++)
+        expectEnclosed(L, U, product, 2 ** -72, random.integer(0, n - 1), random.integer(0, n - 1));
+    }),
+    { numRuns: 15 },
+  );
+});
+
 test('enclosed products and residuals contain the exact ones, from subnormal to near overflow', () => {
   const scenes = fc.record({
     seed: fc.nat(),
@@ -47,19 +88,12 @@ test('enclosed products and residuals contain the exact ones, from subnormal to 
       );
       const left = sparse ? SparseMatrix.fromDense(A) : A;
       const C = A.times(B);
-      const [{ high, low, radius }, residual] = [
-        encloseProduct(left, B, accuracy),
-        encloseResidual(C, left, B, accuracy),
-      ];
+      const [product, residual] = [encloseProduct(left, B, accuracy), encloseResidual(C, left, B, accuracy)];
       for (let sample = 0; sample < 4; sample++) {
         const [i, j] = [random.integer(0, n - 1), random.integer(0, n - 1)];
-        const at = (M) => decimalOf(M.get(i, j));
-        const terms = Array.from(A.row(i), (a, k) => decimalOf(a).times(decimalOf(B.get(k, j))));
-        const exact = terms.reduce((sum, term) => sum.plus(term));
-        const magnitude = terms.reduce((sum, term) => sum.plus(term.abs()), decimalOf(0));
-        expect(exact.minus(at(high)).minus(at(low)).abs().lte(at(radius))).toBe(true);
-        expect(at(C).minus(exact).minus(at(residual.value)).abs().lte(at(residual.radius))).toBe(true);
-        expect(at(radius).lte(magnitude.times(4 * accuracy).plus(1e-322))).toBe(true);
+        const exact = expectEnclosed(A, B, product, accuracy, i, j);
+        const [c, value, radius] = [C, residual.value, residual.radius].map((M) => decimalOf(M.get(i, j)));
+        expect(c.minus(exact).minus(value).abs().lte(radius)).toBe(true);
       }
     }),
     { numRuns: 120 },

@@ -1,20 +1,14 @@
-/**
- * The fast reference product, by Ozaki's scheme. Each operand is scaled below 1 and cut into slices of β bits, so
- * narrow that fp64 products of slices are exact. What is left is small, and its plain product has a known error.
- */
+/** Enclosed products and residuals: by slices where those settle an entry, and otherwise one entry at a time. */
+
 import { largestMagnitude } from '../arithmetic/arithmetic.js';
-import { binadeOf, exponentOf, ldexp, pow2, sumError } from '../arithmetic/bits.js';
-import { plainGemm } from '../arithmetic/kernels/plain.js';
+import { binadeOf, exponentOf, ldexp, pow2 } from '../arithmetic/bits.js';
 import { requireProductShapes } from '../arithmetic/operands.js';
+import { rowsOf } from '../matrix/blocks.js';
 import { Matrix } from '../matrix/matrix.js';
 import type { AnyMatrix } from '../matrix/sparse.js';
+import { partition, range } from '../matrix/vector.js';
 import { type EnclosedProduct, emptyProduct, magnitudeError, storeEntry } from './entry-product.js';
-
-/** Smaller entries are raised to this in a product of magnitudes, so that no term underflows. */
-const FLOOR = pow2(-480);
-
-/** Below any exponent of a double. */
-const NO_EXPONENT = -5000;
+import { balancedProduct, FLOOR, NO_EXPONENT, topExponents } from './sliced-product.js';
 
 /** A matrix that is at least |A| |B|, and zero only where that is zero. */
 export function productBound(A: Matrix, B: Matrix): Matrix {
@@ -31,128 +25,45 @@ export function productBound(A: Matrix, B: Matrix): Matrix {
   return bound;
 }
 
-/** The exponents of the largest entries of each row and each column of diag(2^rowShift) A diag(2^colShift). */
-function topExponents(A: Matrix, rowShift?: Int32Array, colShift?: Int32Array): [Int32Array, Int32Array] {
-  const words = new Int32Array(A.data.buffer, A.data.byteOffset, 2 * A.data.length);
-  const [rowTop, colTop] = [new Int32Array(A.rows).fill(NO_EXPONENT), new Int32Array(A.cols).fill(NO_EXPONENT)];
-  for (let i = 0, k = 0; i < A.rows; i++) {
-    for (let j = 0; j < A.cols; j++, k++) {
-      if (A.data[k] === 0) continue;
-      const biased = (words[2 * k + 1] >>> 20) & 0x7ff;
-      const e = (biased ? biased - 1023 : exponentOf(A.data[k])) + (rowShift?.[i] ?? 0) + (colShift?.[j] ?? 0);
-      if (e > rowTop[i]) rowTop[i] = e;
-      if (e > colTop[j]) colTop[j] = e;
-    }
-  }
-  return [rowTop, colTop];
+/** Below this dimension, slicing costs more than it saves. */
+const LEAST_SLICED = 24;
+
+/** Rows of A and columns of B, without the terms that are zero throughout their product. */
+function tileProduct(rowsOfA: Matrix, columnsOfB: Matrix, accuracy: number): EnclosedProduct {
+  const [aTop, bTop] = [topExponents(rowsOfA)[1], topExponents(columnsOfB)[1]];
+  const terms = range(aTop.length).filter((k) => aTop[k] !== NO_EXPONENT && bTop[k] !== NO_EXPONENT);
+  return encloseProduct(rowsOfA.pickColumns(terms), columnsOfB.pickColumns(terms).transpose(), accuracy);
 }
 
-/** diag(2^rowShift) A diag(2^colShift), with nonzero entries below FLOOR raised to it. */
-function scaled(A: Matrix, rowShift: Int32Array, colShift: Int32Array): Matrix {
-  const result = new Matrix(A.rows, A.cols);
-  for (let i = 0, k = 0; i < A.rows; i++) {
-    for (let j = 0; j < A.cols; j++, k++) {
-      if (A.data[k] === 0) continue;
-      const x = ldexp(A.data[k], rowShift[i] + colShift[j]);
-      result.data[k] = Math.abs(x) < FLOOR ? FLOOR : x;
-    }
-  }
-  return result;
-}
-
-/** Parts of one matrix. They all share one buffer, since fresh memory costs more than cutting again. */
-class Parts {
-  private readonly part: Matrix;
-
-  constructor(
-    private readonly A: Matrix,
-    private readonly beta: number,
-  ) {
-    this.part = new Matrix(A.rows, A.cols);
-  }
-
-  /** Multiples of 2^(-β(level+1)). */
-  slice(level: number): Matrix {
-    const [{ data }, magic] = [this.rest(level), this.magic(level)];
-    for (let k = 0; k < data.length; k++) data[k] = data[k] + magic - magic;
-    return this.part;
-  }
-
-  /** A less the slices before `level`. */
-  rest(level: number): Matrix {
-    const { data } = this.part;
-    data.set(this.A.data);
-    for (let earlier = 0; earlier < level; earlier++) {
-      const magic = this.magic(earlier);
-      for (let k = 0; k < data.length; k++) data[k] -= data[k] + magic - magic;
-    }
-    return this.part;
-  }
-
-  magnitudes(): Matrix {
-    const [{ data }, source] = [this.part, this.A.data];
-    for (let k = 0; k < data.length; k++) data[k] = Math.abs(source[k]);
-    return this.part;
-  }
-
-  private magic(level: number): number {
-    return 1.5 * pow2(52 - this.beta * (level + 1));
-  }
-}
-
-/** The product of matrices with entries below 1. `radius` is left for the caller; the absolute error is returned. */
-function slicedProduct(A: Matrix, B: Matrix, accuracy: number): { product: EnclosedProduct; error: number } {
-  const k = A.cols;
-  const beta = Math.floor((53 - Math.ceil(Math.log2(k))) / 2);
-  // With c cuts the inexact part has (c + 1) k terms, each at most 2^(-cβ-1).
-  const errorWith = (cuts: number): number => 1.01 * ((cuts + 1) * k) ** 2 * pow2(-54 - cuts * beta);
-  const cuts = magnitudeError(k) <= accuracy ? 0 : errorWith(1) <= (accuracy * k) / 256 ? 1 : 2;
-  const [a, b] = [new Parts(A, beta), new Parts(B, beta)];
-  const product = emptyProduct(A.rows, B.cols);
-  const { high, low, radius: middle } = product;
-  plainGemm(product.magnitude, a.magnitudes(), b.magnitudes());
-  if (cuts > 0) plainGemm(high, a.slice(0), b.slice(0));
-  for (let i = 0; cuts > 1 && i < 2; i++) plainGemm(middle, a.slice(i), b.slice(1 - i));
-  for (let i = 0; i < cuts; i++) plainGemm(low, a.slice(i), b.rest(cuts - i));
-  plainGemm(low, a.rest(cuts), B);
-  for (let at = 0; at < high.data.length; at++) {
-    const sum = high.data[at] + middle.data[at];
-    const tail = sumError(high.data[at], middle.data[at], sum) + low.data[at];
-    high.data[at] = sum + tail;
-    low.data[at] = sumError(sum, tail, high.data[at]);
-    middle.data[at] = cuts === 0 ? magnitudeError(k) * product.magnitude.data[at] : Math.abs(tail) * pow2(-52);
-  }
-  // The last term pays for the entries that were raised to FLOOR.
-  return { product, error: (cuts === 0 ? 0 : errorWith(cuts)) + 8 * k * FLOOR };
-}
-
+/**
+ * Entries far below their rows and columns, as in the product of decaying LU factors, are left open by one scaling. A
+ * tile with many of them is scaled by itself, and the rest are computed one by one.
+ */
 function denseProduct(A: Matrix, B: Matrix, accuracy: number): EnclosedProduct {
-  // Balance the inner dimension first, so that large entries of A that meet small ones of B do not set the scale.
-  const [aTop, bTop] = [topExponents(A)[1], topExponents(B)[0]];
-  const inner = aTop.map((e, k) => (e === NO_EXPONENT || bTop[k] === NO_EXPONENT ? 0 : (bTop[k] - e) >> 1));
-  const innerInverse = inner.map((e) => -e);
-  const rowShift = topExponents(A, undefined, inner)[0].map((e) => -e - 1);
-  const colShift = topExponents(B, innerInverse)[1].map((e) => -e - 1);
-  const { product, error } = slicedProduct(scaled(A, rowShift, inner), scaled(B, innerInverse, colShift), accuracy);
-  const [high, low, radius, magnitude] = [product.high, product.low, product.radius, product.magnitude].map(
-    (M) => M.data,
-  );
-  const limit = 2 * accuracy;
-  let columns: Matrix | undefined;
-  for (let i = 0, at = 0; i < A.rows; i++) {
-    for (let j = 0; j < B.cols; j++, at++) {
-      if (magnitude[at] === 0) continue;
-      // The second test keeps the entries raised to FLOOR from showing in `magnitude`.
-      if (radius[at] + error > limit * magnitude[at] || magnitude[at] < pow2(-380)) {
-        columns ??= B.transpose();
-        storeEntry(product, at, A, i, columns.row(j));
+  const product = balancedProduct(A, B, accuracy);
+  if (!product.radius.data.includes(NaN)) return product;
+  const columns = B.transpose();
+  const order = Math.max(A.rows, B.cols);
+  const side = order > 256 ? 128 : 32;
+  for (const down of partition(A.rows, side)) {
+    for (const across of partition(B.cols, side)) {
+      const place = [down.start, across.start, down.size, across.size] as const;
+      const { data: radii } = product.radius.block(...place);
+      const open = range(radii.length).filter((k) => Number.isNaN(radii[k]));
+      if (order > 2 * side && open.length > radii.length / 4) {
+        const tile = tileProduct(
+          rowsOf(A, down.start, down.size),
+          rowsOf(columns, across.start, across.size),
+          accuracy,
+        );
+        for (const part of ['high', 'low', 'radius', 'magnitude'] as const)
+          product[part].setBlock(down.start, across.start, tile[part]);
         continue;
       }
-      const e = -rowShift[i] - colShift[j];
-      high[at] = ldexp(high[at], e);
-      low[at] = ldexp(low[at], e);
-      radius[at] = ldexp((radius[at] + error) * (1 + pow2(-50)), e) + pow2(-1072);
-      magnitude[at] = Math.max(ldexp(magnitude[at], e), pow2(-1074));
+      for (const k of open) {
+        const [i, j] = [down.start + Math.floor(k / across.size), across.start + (k % across.size)];
+        storeEntry(product, i * B.cols + j, A, i, columns.row(j));
+      }
     }
   }
   return product;
@@ -164,7 +75,7 @@ function denseProduct(A: Matrix, B: Matrix, accuracy: number): EnclosedProduct {
  */
 export function encloseProduct(A: AnyMatrix, B: Matrix, accuracy: number = pow2(-72)): EnclosedProduct {
   requireProductShapes({ rows: A.rows, cols: B.cols }, A, B);
-  if (A instanceof Matrix && Math.min(A.rows, A.cols, B.cols) >= 24) return denseProduct(A, B, accuracy);
+  if (A instanceof Matrix && Math.min(A.rows, A.cols, B.cols) >= LEAST_SLICED) return denseProduct(A, B, accuracy);
   const product = emptyProduct(A.rows, B.cols);
   for (let j = 0; j < B.cols; j++) {
     const x = B.cols === 1 ? B.data : B.column(j);

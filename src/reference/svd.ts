@@ -29,9 +29,9 @@ function reflectRows({ rows, cols, data }: Matrix, firstRow: number, v: Float64A
 
 /**
  * A = Q R by Householder reflections, for entries of moderate size. With pivoting, R comes back in the original order
- * of the columns, and the factorization ends where the rest of A is negligible.
+ * of the columns, and the factorization ends where no column has more than `negligible` left.
  */
-export function plainQr(A: Matrix, pivoting: boolean): { Q: Matrix; R: Matrix } {
+export function plainQr(A: Matrix, pivoting: boolean, negligible = 0): { Q: Matrix; R: Matrix } {
   const { rows: m, cols: n } = A;
   const columns = A.transpose();
   const order = range(n);
@@ -40,7 +40,7 @@ export function plainQr(A: Matrix, pivoting: boolean): { Q: Matrix; R: Matrix } 
     if (pivoting) {
       const squares = vectorOf(n - k, (j) => dotOfRows(columns.data, (k + j) * m + k, (k + j) * m + k, m - k));
       const top = largestMagnitude(squares);
-      if (top < 1e-200) break;
+      if (top < Math.max(1e-200, negligible * negligible)) break;
       const p = k + squares.indexOf(top);
       columns.swapRows(k, p);
       [order[k], order[p]] = [order[p], order[k]];
@@ -92,13 +92,17 @@ function orthogonalizeRows(W: Matrix, companion: Matrix): void {
   }
 }
 
-/** Jacobi's method on the triangular factor of a pivoted QR, which converges in few sweeps (Drmač and Veselić). */
-export function svd(A: Matrix): Svd {
+/**
+ * Jacobi's method on the triangular factor of a pivoted QR, which converges in few sweeps (Drmač and Veselić). A part of
+ * A with a Frobenius norm below `negligible` may be left out, which saves most of the work on a block of low rank.
+ */
+export function svd(A: Matrix, negligible = 0): Svd {
   if (!allFinite(A.data)) throw new NotFinite();
   const scale = binadeOf(largestMagnitude(A.data));
   const { Q, R } = plainQr(
     A.map((x) => x / scale),
     true,
+    negligible / scale / Math.sqrt(A.cols),
   );
   const transposedU = Q.transpose();
   orthogonalizeRows(R, transposedU);

@@ -3,7 +3,7 @@ import { OutsideHypotheses } from '../reference/signals.js';
 import { type CaseOptions, type PlannedCase, planCases } from './cases.js';
 import type { Claim, Erratum } from './claim.js';
 import { countEntries, prepared } from './entries.js';
-import { type Case, type Judgement, judge, type Outcome } from './judge.js';
+import { BUDGET, type Case, type Judgement, type JudgeOptions, judge, type Outcome } from './judge.js';
 import { catchingCase, fewestLostBits } from './mutation.js';
 import { type ClaimResult, finite, type Point, type ShownCase } from './results.js';
 import { type SavedCase, saveCase } from './saved-case.js';
@@ -25,6 +25,8 @@ export interface CaseRecord {
   readonly reason?: string;
   readonly ratio?: number;
   readonly point?: Point;
+  /** For a case that is too large to measure again in decimal.js, and so need not run again. */
+  readonly shown?: ShownCase;
 }
 
 /** A worst case with more entries than this is not copied into the results. */
@@ -32,10 +34,11 @@ const LARGEST_SHOWN_CASE = 5000;
 
 const sixDigits = (x: number): number => finite(Number(x.toPrecision(6)));
 
-function recordOf(claim: Claim, planned: PlannedCase, index: number, { oracle }: CheckOptions): CaseRecord {
+function recordOf(claim: Claim, planned: PlannedCase, index: number, { oracle, matrix }: CheckOptions): CaseRecord {
   try {
     const made = planned.make();
-    const { outcome, reason, worst } = judge(claim, made, { oracle });
+    const judgement = judge(claim, made, { oracle });
+    const { outcome, reason, worst } = judgement;
     if (worst?.observed === undefined || worst.bound === undefined) return { index, outcome, reason };
     const [x, observed, bound] = [claim.plot.x(made.input), worst.observed, worst.bound].map(sixDigits);
     return {
@@ -44,6 +47,10 @@ function recordOf(claim: Claim, planned: PlannedCase, index: number, { oracle }:
       reason,
       ratio: worst.ratio,
       point: { series: claim.plot.series(made.input), x, observed, bound },
+      shown:
+        matrix && outcome === 'holds' && countEntries(made.input) > BUDGET.pass
+          ? showCase(planned.origin, judgement)
+          : undefined,
     };
   } catch (error) {
     return { index, outcome: 'error', reason: `${planned.origin} threw: ${messageOf(error)}` };
@@ -118,6 +125,12 @@ export function failedResult(claim: Claim, note: string): ClaimResult {
   return { ...tally(claim, [], {}), note };
 }
 
+function measuredAgain(claim: Claim, planned: PlannedCase, oracle: JudgeOptions['oracle']): ShownCase {
+  const made = planned.make();
+  const saved = countEntries(made.input) <= LARGEST_SHOWN_CASE ? saveCase(claim.id, made) : undefined;
+  return showCase(planned.origin, judge(claim, made, { oracle }), saved);
+}
+
 function defaultGenerated(claim: Claim, { seed = 1, profile = 'quick' }: CheckOptions): PlannedCase[] {
   if (seed === 1 && profile === 'quick') return [];
   return planCases(claim, {}).flatMap((planned) =>
@@ -138,10 +151,8 @@ function examine(result: ClaimResult, claim: Claim, records: readonly CaseRecord
   }
   const rated = records.filter(({ ratio }) => ratio !== undefined);
   if (rated.length > 0) {
-    const planned = cases[rated.reduce((a, b) => ((b.ratio ?? 0) > (a.ratio ?? 0) ? b : a)).index];
-    const made = planned.make();
-    const saved = countEntries(made.input) <= LARGEST_SHOWN_CASE ? saveCase(claim.id, made) : undefined;
-    result.worst = showCase(planned.origin, judge(claim, made, { oracle }), saved);
+    const { index, shown } = rated.reduce((a, b) => ((b.ratio ?? 0) > (a.ratio ?? 0) ? b : a));
+    result.worst = shown ?? measuredAgain(claim, cases[index], oracle);
     result.worstRatio = result.worst.ratio ?? null;
   }
   result.errata = (claim.errata ?? []).map((erratum) => confirmErratum(claim, erratum));

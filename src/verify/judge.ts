@@ -41,7 +41,7 @@ type Measured = Omit<Judgement, 'requests'>;
 type Measurement = (oracle: Oracle) => Check[];
 
 /** Multiply-adds that exact oracles may spend on one case: seconds for a doubt or a violation, less for a pass. */
-const BUDGET = { doubt: 3e7, violation: 2e7, pass: 1e6 };
+export const BUDGET = { doubt: 3e7, violation: 2e7, pass: 1e6 };
 
 function ended(outcome: Outcome, reason: string): Measured {
   return { outcome, reason, checks: [] };

@@ -1,4 +1,5 @@
 /** Section 3.1: a low-rank block times a vector or a dense matrix. */
+
 import { LowRank } from '../../src/algorithms/lowrank/low-rank.js';
 import { drawEntries } from '../../src/generators/families.js';
 import { normalMatrix } from '../../src/generators/random-matrices.js';
@@ -9,6 +10,7 @@ import type { Check } from '../../src/verify/checks.js';
 import { defineClaim, type Experiment } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
 import { nextLowerFormat } from '../../src/verify/mutants.js';
+import { blockFrom, ONE_BLOCK } from '../common/blr.js';
 import { D, S, storedIn, UNBOUNDED_EXPONENT } from '../common/formats.js';
 import {
   ACCURACIES,
@@ -45,7 +47,7 @@ export const shared = {
   source,
   cases: 30,
   prepare: (input: ProductCase): ProductCase => ({ ...input, B: storedIn(input.format, input.B) }),
-  matrixTreatment: UNBOUNDED_EXPONENT,
+  matrixTreatment: `${ONE_BLOCK} ${UNBOUNDED_EXPONENT}`,
   plot: AGAINST_EPSILON,
 } as const;
 
@@ -64,8 +66,10 @@ function applications(columns: number): Pick<Experiment<ProductCase, Applied>, '
         B: drawEntries(draw, b, columns > 1 ? draw.size(columns) : 1),
       };
     },
-    fromMatrix: (A, random) =>
-      ACCURACIES.map((accuracy) => ({ ...accuracy, A, B: normalMatrix(random, A.cols, columns) })),
+    fromMatrix(matrix, random) {
+      const A = blockFrom(matrix);
+      return ACCURACIES.map((accuracy) => ({ ...accuracy, A, B: normalMatrix(random, A.cols, columns) }));
+    },
     run: (input, machine) => apply(input, machine),
   };
 }

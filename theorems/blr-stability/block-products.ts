@@ -1,4 +1,5 @@
 /** Section 3.2: the product of two low-rank blocks. */
+
 import { type Block, denseBlock, type LowRank, multiplyBlocks } from '../../src/algorithms/lowrank/low-rank.js';
 import { compressAndStore } from '../../src/algorithms/lowrank/truncation.js';
 import type { Arithmetic } from '../../src/arithmetic/arithmetic.js';
@@ -10,6 +11,7 @@ import type { Check } from '../../src/verify/checks.js';
 import { defineClaim, type Experiment } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
 import { nextLowerFormat } from '../../src/verify/mutants.js';
+import { blockFrom } from '../common/blr.js';
 import { assumeSquare } from '../common/measures.js';
 import { diagonals, type ProductCase, shared, TAIL } from './block-applications.js';
 import { ACCURACIES, approximated, drawAccuracy, drawBlock, firstOrder, withinThreshold } from './blocks.js';
@@ -44,7 +46,7 @@ const pairs: Pick<Experiment<ProductCase, Multiplied>, 'generate' | 'fromMatrix'
   },
   fromMatrix(A) {
     assumeSquare(A);
-    return ACCURACIES.map((accuracy) => ({ ...accuracy, A, B: A }));
+    return ACCURACIES.map((accuracy) => ({ ...accuracy, A: blockFrom(A), B: blockFrom(A) }));
   },
   prepare: undefined,
 };

@@ -1,4 +1,5 @@
 /** Section 3.3: a triangular solve with a low-rank right-hand side. */
+
 import { solveBlock } from '../../src/algorithms/blr/blr-matrix.js';
 import type { Block, LowRank } from '../../src/algorithms/lowrank/low-rank.js';
 import { Matrix } from '../../src/matrix/matrix.js';
@@ -7,6 +8,7 @@ import { assume, atMost } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
 import { nextLowerFormat } from '../../src/verify/mutants.js';
+import { blockFrom, diagonalBlockFrom, ONE_BLOCK } from '../common/blr.js';
 import { D, S, storedIn, UNBOUNDED_EXPONENT } from '../common/formats.js';
 import { assumeSquare, exactBlock } from '../common/measures.js';
 import {
@@ -55,9 +57,9 @@ export const lemma35 = defineClaim({
   prepare: (input) => ({ ...input, T: storedIn(input.format, lowerTriangle(input.T)) }),
   fromMatrix(A) {
     assumeSquare(A);
-    return ACCURACIES.map((accuracy) => ({ ...accuracy, T: A, B: A }));
+    return ACCURACIES.map((accuracy) => ({ ...accuracy, T: diagonalBlockFrom(A), B: blockFrom(A) }));
   },
-  matrixTreatment: `T is the lower triangle of A, and B = A. ${UNBOUNDED_EXPONENT}`,
+  matrixTreatment: `T is the lower triangle of A, and B = A. ${ONE_BLOCK} T then comes from block (1, 1). ${UNBOUNDED_EXPONENT}`,
   run: (input, machine) => solve(input, machine),
   plot: AGAINST_EPSILON,
   extremal: () => [

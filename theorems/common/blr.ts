@@ -57,3 +57,20 @@ export function tradeoffChart(title: string, cost: string, curves: Readonly<Reco
   const series = Object.entries(curves).map(([name, points]) => ({ name, points }));
   return { title, x: { label: cost }, y: { label: 'backward error' }, series };
 }
+
+const LARGEST_BLOCK = 384;
+
+/** The user's matrix as one block. The SVD of a large one would take minutes, so the block below its first is taken. */
+export function blockFrom(A: Matrix): Matrix {
+  if (Math.min(A.rows, A.cols) <= LARGEST_BLOCK) return A;
+  const b = Math.min(LARGEST_BLOCK, A.rows >> 1);
+  return A.block(b, 0, b, b);
+}
+
+export const ONE_BLOCK = `With more than ${LARGEST_BLOCK} rows and columns, the claim takes block (2, 1) of the matrix, of order at most ${LARGEST_BLOCK}.`;
+
+/** The diagonal block above `blockFrom`'s. */
+export function diagonalBlockFrom(A: Matrix): Matrix {
+  const { rows, cols } = blockFrom(A);
+  return A.block(0, 0, rows, cols);
+}

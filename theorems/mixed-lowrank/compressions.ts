@@ -1,4 +1,5 @@
 /** The cases that the claims about a single compression share. */
+
 import { unitRoundoff } from '../../src/arithmetic/format.js';
 import type { Draw } from '../../src/generators/draw.js';
 import { drawRandsvd, drawSquare } from '../../src/generators/families.js';
@@ -6,6 +7,7 @@ import { randsvd } from '../../src/generators/random-matrices.js';
 import { Matrix } from '../../src/matrix/matrix.js';
 import { plainNorm, range, vectorOf } from '../../src/matrix/vector.js';
 import type { Experiment } from '../../src/verify/claim.js';
+import { blockFrom, ONE_BLOCK } from '../common/blr.js';
 import { D, UNBOUNDED_EXPONENT } from '../common/formats.js';
 import { type Accuracy, AGAINST_EPSILON, drawAccuracy, usualAccuracy } from './precisions.js';
 
@@ -32,8 +34,8 @@ export const compressions: Omit<Experiment<CompressionCase, unknown>, 'run'> = {
     return { ...accuracy, A: draw.pick(families)() };
   },
   cases: 30,
-  fromMatrix: (A) => [1e-4, 1e-8, 1e-12].map((epsilon) => ({ A, ...usualAccuracy(epsilon) })),
-  matrixTreatment: UNBOUNDED_EXPONENT,
+  fromMatrix: (A) => [1e-4, 1e-8, 1e-12].map((epsilon) => ({ A: blockFrom(A), ...usualAccuracy(epsilon) })),
+  matrixTreatment: `${ONE_BLOCK} ${UNBOUNDED_EXPONENT}`,
   plot: AGAINST_EPSILON,
 };
 

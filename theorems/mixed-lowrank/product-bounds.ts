@@ -1,4 +1,5 @@
 /** Sections 4.1 and 4.2: products with a mixed-precision low-rank matrix. */
+
 import { zeroBlock } from '../../src/algorithms/lowrank/low-rank.js';
 import {
   coarserOfPair,
@@ -15,6 +16,7 @@ import { atMost } from '../../src/verify/checks.js';
 import { defineClaim } from '../../src/verify/claim.js';
 import type { Machine } from '../../src/verify/machine.js';
 import { losesBits, runsIn } from '../../src/verify/mutants.js';
+import { blockFrom, ONE_BLOCK } from '../common/blr.js';
 import { B as bf16, D as fp64, UNBOUNDED_EXPONENT } from '../common/formats.js';
 import { assumeSquare, exactBlock } from '../common/measures.js';
 import {
@@ -72,9 +74,9 @@ export const theorem41 = defineClaim({
   cases: 30,
   fromMatrix(A) {
     assumeSquare(A);
-    return [{ B: A, C: A, epsilon: 1e-10, formats: [fp64, 'fp32:unbounded'] }];
+    return [{ B: blockFrom(A), C: blockFrom(A), epsilon: 1e-10, formats: [fp64, 'fp32:unbounded'] }];
   },
-  matrixTreatment: `A in fp64 and fp32, times A. ${UNBOUNDED_EXPONENT}`,
+  matrixTreatment: `A in fp64 and fp32, times A. ${ONE_BLOCK} ${UNBOUNDED_EXPONENT}`,
   run: (input, machine) => timesDense(input, machine),
   plot: AGAINST_EPSILON,
   extremal: () => [midpointsMeet()],

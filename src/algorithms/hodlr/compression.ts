@@ -12,6 +12,7 @@ import { recompress } from '../lowrank/recompression.js';
 import {
   compress,
   lowRankOf,
+  SMALL_BLOCK,
   sliceSvd,
   type Tolerance,
   thresholdOf,
@@ -19,8 +20,6 @@ import {
   truncationRank,
 } from '../lowrank/truncation.js';
 
-/** Up to this order a direct SVD is the faster way. */
-const SMALL = 40;
 /** Relative to ‖A‖F, the rounding errors of a QR factorization in fp64. Further steps would factorize noise. */
 const NOISE = 2 ** -49;
 
@@ -52,7 +51,7 @@ function scattered(X: Matrix, places: readonly number[], rows: number): Matrix {
  * so their squares share the tolerance.
  */
 export function compressThroughQr(A: Matrix, tolerance: Tolerance): LowRank {
-  if (Math.min(A.rows, A.cols) <= SMALL) return compress(A, tolerance);
+  if (Math.min(A.rows, A.cols) <= SMALL_BLOCK) return compress(A, tolerance);
   const [rows, cols] = [nonzeroRows(A), nonzeroRows(A.transpose())];
   if (rows.length < A.rows || cols.length < A.cols) {
     const { X, Y } = compressThroughQr(A.pickRows(rows).pickColumns(cols), tolerance);

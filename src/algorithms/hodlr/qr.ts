@@ -35,7 +35,7 @@ function densePanel(A: Matrix, C: Matrix, fp: Arithmetic): Panel {
   return { Y: rowsOf(Y, 0, n), T, R, below: rowsOf(Y, n, C.rows) };
 }
 
-/** It takes O(k² n log³ n) operations at most. Unlike an LU factorization it needs no nonsingular leading blocks. */
+/** Unlike an LU factorization it needs no nonsingular leading blocks. */
 export function hodlrQr(matrix: HMatrix, epsilon: number, fp: Arithmetic): HodlrQrFactors {
   const truncate = truncationTo(wholeMatrixTolerance(hodlrProducts(matrix, fp), epsilon, fp), fp);
   const truncateUnit = truncationTo({ epsilon, norm: 'spectral', relativeTo: 1 }, fp);

@@ -67,16 +67,20 @@ export function compress(A: Matrix, tolerance: Tolerance): LowRank {
   return lowRankOf(truncatedSvd(A, tolerance));
 }
 
+/** Up to this order a whole SVD is cheap. */
+export const SMALL_BLOCK = 40;
+
 /**
  * The same in the Frobenius norm, with the factors stored in `fp`. Storing them costs accuracy, so the error is
  * measured; where it misses the threshold the rank is raised, and in the end the block stays dense.
  */
 export function compressAndStore(A: Matrix, tolerance: Tolerance & { norm: 'frobenius' }, fp: Arithmetic): Block {
-  const full = svd(A);
-  const limit = thresholdOf(tolerance, full.sigma);
+  const limit = tolerance.epsilon * (tolerance.relativeTo === 'itself' ? plainNorm(A.data) : tolerance.relativeTo);
+  // What is left out adds at most 1e-8 of the limit's square to that of the error.
+  const full = svd(A, Math.min(A.rows, A.cols) > SMALL_BLOCK ? 1e-4 * limit : 0);
   for (let rank = truncationRank(full.sigma, tolerance); rank <= full.sigma.length; rank++) {
     const block = lowRankOf(sliceSvd(full, 0, rank)).roundedTo(fp);
-    if (rank === 0 || plainNorm(block.toDense().data.map((t, k) => t - A.data[k])) <= limit) return block;
+    if (plainNorm(block.toDense().data.map((t, k) => t - A.data[k])) <= limit) return block;
   }
   return A;
 }
