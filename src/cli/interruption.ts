@@ -1,3 +1,4 @@
+/** Ctrl-C during a run on threads: stop them, say so, and keep what is finished. */
 import { EXIT, showProgress, warn } from './output.js';
 
 /**

@@ -1,3 +1,7 @@
+/**
+ * The fast reference product, by Ozaki's scheme. Each operand is scaled below 1 and cut into slices of β bits, so
+ * narrow that fp64 products of slices are exact. What is left is small, and its plain product has a known error.
+ */
 import { exponentOf, ldexp, pow2, sumError } from '../arithmetic/bits.js';
 import { plainGemm } from '../arithmetic/kernels/plain.js';
 import { Matrix } from '../matrix/matrix.js';
