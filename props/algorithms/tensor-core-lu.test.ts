@@ -32,7 +32,9 @@ test('Algorithm 5.1 holds both parts of a panel in fp32', () => {
 });
 
 test('bad calls and zero pivots are named', () => {
-  expect(() => tensorCoreLu(A, machine, { scheme: 'left-low', panelWidth: 0 })).toThrow(/positive integer/);
+  expect(() => tensorCoreLu(A, machine, { scheme: 'left-low', panelWidth: 0 })).toThrow(
+    /width must be an integer of at least 1/,
+  );
   expect(() => tensorCoreLu(A, machine, { scheme: 'sideways' as never })).toThrow(/Unknown LU scheme/);
   expect(() => tensorCoreLu(new Matrix(2, 3), machine, { scheme: 'left-low' })).toThrow(/square/);
   expect(() => tensorCoreLu(new Matrix(2, 2), machine, { scheme: 'left-low' })).toThrow(/zero pivot/);
