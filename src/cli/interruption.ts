@@ -1,4 +1,3 @@
-/** Ctrl-C during a run on threads: stop them, say so, and keep what is finished. */
 import { EXIT, showProgress, warn } from './output.js';
 
 /**

@@ -6,6 +6,7 @@ import { Breakdown, InputError } from '../../errors.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { allFinite, plainNorm, vectorOf } from '../../matrix/vector.js';
 import { type Svd, svd } from '../../reference/svd.js';
+import { requireCount } from '../arguments.js';
 import { applyQ, householderQr, thinQ } from '../dense/qr.js';
 import type { LowRank } from './low-rank.js';
 import type { MatrixFree } from './matrix-free.js';
@@ -105,9 +106,7 @@ export function randomizedLowRank(E: MatrixFree, fp: Arithmetic, options: Random
   const { maxRank = Infinity } = options;
   if (!(epsilon >= 0)) throw new InputError(`epsilon must be at least 0, not ${epsilon}.`);
   for (const [name, count] of Object.entries({ maxRank, oversampling })) {
-    if (!(count >= 0 && Math.floor(count) === count)) {
-      throw new InputError(`${name} must be an integer of at least 0, not ${count}.`);
-    }
+    if (count !== Infinity) requireCount(name, count, 0);
   }
   const most = Math.min(E.rows, E.cols, Math.max(1, maxRank + oversampling));
   for (let guess = epsilon > 0 ? FIRST_RANK : most; ; guess *= 2) {

@@ -5,6 +5,7 @@ import { InputError } from '../../errors.js';
 import { Matrix } from '../../matrix/matrix.js';
 import { type AnyMatrix, SparseMatrix, storedRow, toSparse } from '../../matrix/sparse.js';
 import { allFinite, range, vectorOf } from '../../matrix/vector.js';
+import { requireCount } from '../arguments.js';
 import type { Preconditioner } from '../refinement/solvers.js';
 import {
   patternOfRow,
@@ -107,9 +108,7 @@ function requireProperCall({ rows, cols }: AnyMatrix, options: SpaiOptions): voi
     ['maxSweeps', 0],
   ] as const) {
     const value = options[name] ?? Infinity;
-    if (!(value >= least && Math.floor(value) === value)) {
-      throw new InputError(`${name} must be an integer of at least ${least}, not ${value}.`);
-    }
+    if (value !== Infinity) requireCount(name, value, least);
   }
   if (start && (start.rows !== rows || start.cols !== cols)) {
     throw new InputError(`The first pattern is ${start.rows} x ${start.cols}, but the matrix is ${rows} x ${cols}.`);
